@@ -1,0 +1,298 @@
+"""The one object that programs use, and that the commands are built on.
+
+Each method imports what it needs when it is called: `--help`, a small query and every solver
+process would otherwise wait for SciPy, Matplotlib and MLflow.
+"""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, closing, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from tracker.errors import InputError, SeistrackError
+from tracker.results import Diff, Plan, Run, Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tracker.doctor import Finding
+    from tracker.store.database import Database, Record
+    from tracker.store.importing import Imported
+    from tracker.store.integrity import Damage
+    from tracker.store.migrate import Upgrade
+    from tracker.studies.rerun import Verdict
+
+DEFAULT_HOME = "seistrack-data"
+DEFAULT_REPORT = "seistrack-report"
+DEFAULT_TOLERANCE = 0.001
+log = logging.getLogger(__name__)
+
+
+class Tracker:
+    """A home folder and its database, which is made on first use.
+
+    `home` defaults to SEISTRACK_HOME, then ./seistrack-data. `db` defaults to SEISTRACK_DB, then
+    an SQLite file in the home. `progress` shows a run's progress on standard error.
+    """
+
+    def __init__(
+        self, home: str | Path | None = None, db: str | None = None, *, progress: bool = True
+    ) -> None:
+        self.home = (
+            Path(home or os.environ.get("SEISTRACK_HOME") or DEFAULT_HOME).expanduser().resolve()
+        )
+        self._location = db or os.environ.get("SEISTRACK_DB") or self.home / "seistrack.db"
+        self._progress = progress
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Closes the database's connections. They open again when needed."""
+        if "_connections" in vars(self):
+            self._connections.close()
+
+    def studies(self) -> dict[str, str]:
+        """The title of each built-in study, by name."""
+        from tracker.spec.loading import built_in_titles
+
+        return built_in_titles()
+
+    def new(self, name: str, template: str | Path | None = None) -> Path:
+        """Writes a study file to edit: a small one, or a copy of `template`."""
+        from tracker.spec.templates import write_new_study
+
+        return write_new_study(name, template)
+
+    def validate(
+        self, study: str | Path, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
+    ) -> Plan:
+        """Checks a study and counts its analyses, without running any."""
+        from tracker.spec.loading import load_study
+        from tracker.studies.kinds import plan_of
+
+        return plan_of(load_study(study, quick=quick, overrides=overrides).study)
+
+    def run(
+        self,
+        study: str | Path,
+        *,
+        quick: bool = False,
+        overrides: Mapping[str, Any] | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        mirror: bool = True,
+    ) -> Run:
+        """Runs a built-in study or a file, or carries on an unfinished run of the same study.
+
+        `overrides` maps dotted keys to values. `scheduler` is the address of a Dask cluster.
+        With `mirror` off, MLflow is left for a later `sync`.
+        """
+        from tracker.execution.executor import open_executor
+        from tracker.spec.loading import load_study
+        from tracker.studies.runner import run_study
+
+        file = load_study(study, quick=quick, overrides=overrides)
+        with closing(open_executor(jobs, scheduler)) as executor:
+            run_id = run_study(self._database(), file, executor, show_progress=self._progress)
+        return self._finished(run_id, mirror=mirror)
+
+    def demo(self, output: str | Path = DEFAULT_REPORT) -> tuple[Run, Path]:
+        """Runs a small study and writes its report."""
+        from tracker.spec.templates import starter_study
+
+        run = self.run(starter_study(), overrides={"name": "demo"})
+        return run, self.report(run, output=output)
+
+    def rerun(
+        self,
+        run: Run | str,
+        *,
+        sample: int | None = None,
+        tolerance: float = DEFAULT_TOLERANCE,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        mirror: bool = True,
+    ) -> Verdict:
+        """Recomputes a run from its stored rows, without the cache, and compares.
+
+        With `sample`, that many of its analyses are solved again and the rest are kept.
+        """
+        from tracker.execution.executor import open_executor
+        from tracker.studies.rerun import rerun
+
+        parent = self._find(run)
+        with closing(open_executor(jobs, scheduler)) as executor:
+            verdict = rerun(
+                self._database(),
+                parent,
+                executor,
+                sample=sample,
+                tolerance=tolerance,
+                show_progress=self._progress,
+            )
+        self._finished(verdict.run_id, mirror=mirror)
+        return verdict
+
+    def runs(self) -> pd.DataFrame:
+        """Every run, oldest first, with its counts."""
+        from tracker.report.summary import list_runs
+
+        return _frame(list_runs(self._database()))
+
+    def show(self, run: Run | str) -> Summary:
+        """A run and its main results."""
+        from tracker.report.summary import summarise
+
+        row = self._find(run)
+        tables = summarise(self._database(), row["run_id"])
+        return Summary(Run.from_row(row), {k: _frame(v.results[0]) for k, v in tables.items()})
+
+    def sql(self, query: str, parameters: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """A read-only query. `parameters` fill its `:name` places."""
+        import pandas as pd
+
+        from tracker.formats.tabular import plain
+
+        with self.stream(query, parameters) as (columns, rows):
+            return pd.DataFrame([tuple(map(plain, row)) for row in rows], columns=columns)
+
+    def stream(
+        self, query: str, parameters: Mapping[str, Any] | None = None
+    ) -> AbstractContextManager[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+        """As `sql`, for results too large to hold: `with tracker.stream(q) as (columns, rows)`."""
+        return self._database().stream(query, parameters)
+
+    def views(self) -> dict[str, list[str]]:
+        """The columns of each view, by name."""
+        from tracker.store.migrate import view_columns
+
+        return view_columns(self._database())
+
+    def report(self, *runs: Run | str, output: str | Path = DEFAULT_REPORT) -> Path:
+        """Writes the report of these runs, or of each study's latest. Returns its front page."""
+        from tracker.report.site import write_report
+        from tracker.store.lookup import latest_runs
+
+        rows = self._find_all(runs) or latest_runs(self._database())
+        if not rows:
+            raise InputError(f"{self._connections.name} has no finished run. Try `seistrack demo`.")
+        return write_report(self._database(), rows, Path(output))
+
+    def diff(self, first: Run | str, second: Run | str) -> Diff:
+        """What changed from the first run to the second."""
+        from tracker.store.comparing import diff_runs
+
+        ids = self._find(first)["run_id"], self._find(second)["run_id"]
+        return diff_runs(self._database(), *ids)
+
+    def why(self, table: str, row_id: str) -> dict[str, pd.DataFrame]:
+        """The rows that a row came from, by table."""
+        from tracker.store.lineage import trace
+
+        return {name: _frame(rows) for name, rows in trace(self._database(), table, row_id).items()}
+
+    def script(self, analysis: str) -> str:
+        """An OpenSeesPy script that gives an analysis's result without seistrack."""
+        from tracker.studies.scripts import script_of
+
+        return script_of(self._database(), analysis)
+
+    def export(self, *runs: Run | str, output: str | Path) -> Path:
+        """Writes the runs, and everything that they rest on, to one archive."""
+        from tracker.store.exporting import export_runs
+
+        if not runs:
+            raise InputError("name at least one run to export.")
+        export_runs(self._database(), [row["run_id"] for row in self._find_all(runs)], Path(output))
+        return Path(output)
+
+    def import_archives(self, *files: str | Path) -> list[Imported]:
+        """Merges archives into the database: all of them, or nothing."""
+        from tracker.store.importing import import_archives
+
+        return import_archives(self._database(), [Path(file) for file in files], self.home)
+
+    def check(self, *runs: Run | str) -> list[Damage]:
+        """Rows that no longer match their checksums: in these runs, or in the whole database."""
+        from tracker.store.integrity import find_damage
+
+        run_ids = [row["run_id"] for row in self._find_all(runs)]
+        with self._database().read() as connection:
+            return list(find_damage(connection, run_ids or None))
+
+    def upgrade(self) -> Upgrade:
+        """Brings the database to this release's format. An SQLite file is backed up first."""
+        from tracker.store.migrate import upgrade
+
+        return upgrade(self._connections)
+
+    def sync(self, *runs: Run | str) -> int:
+        """Copies these finished runs, or all, to MLflow. Returns how many it did not have."""
+        from tracker.mirror.sync import sync_runs
+
+        database = self._database()
+        rows = self._find_all(runs) or database.select("SELECT * FROM v_run ORDER BY started_at")
+        return sync_runs(database, self.home, [row for row in rows if row["status"] == "finished"])
+
+    @contextmanager
+    def ui(self, run: Run | str | None = None, *, port: int | None = None) -> Iterator[str]:
+        """Serves MLflow on loopback while the block lasts. Yields the address of the latest
+        study's table of runs, or of `run`."""
+        from tracker.mirror.location import locate
+        from tracker.mirror.server import landing_page, serve
+
+        location = locate(self.home)
+        run_id = self._find(run)["run_id"] if run else None
+        with serve(location, self.home, port, prepare=self.sync) as address:
+            yield landing_page(self._database(), address, run_id)
+
+    def doctor(self) -> list[Finding]:
+        """Tries the solver, the home and the database, and says what is wrong with each."""
+        from tracker.doctor import diagnose
+
+        return diagnose(self.home, lambda: self._connections)
+
+    @cached_property
+    def _connections(self) -> Database:
+        from tracker.store.database import Database
+
+        return Database(self._location)
+
+    def _database(self) -> Database:
+        from tracker.store.liveness import mark_dead_runs
+        from tracker.store.migrate import make_ready
+
+        make_ready(self._connections)
+        mark_dead_runs(self._connections)
+        return self._connections
+
+    def _find(self, run: Run | str) -> Record:
+        from tracker.store.lookup import find_run
+
+        return find_run(self._database(), run.run_id if isinstance(run, Run) else run)
+
+    def _find_all(self, runs: tuple[Run | str, ...]) -> list[Record]:
+        return list({row["run_id"]: row for row in map(self._find, runs)}.values())
+
+    def _finished(self, run_id: str, *, mirror: bool) -> Run:
+        if mirror:
+            try:
+                self.sync(run_id)
+            except SeistrackError as error:
+                log.warning("%s\nThe run is stored; `seistrack sync` copies it to MLflow.", error)
+        return Run.from_row(self._find(run_id))
+
+
+def _frame(rows: list[Record]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(rows)

@@ -1,0 +1,151 @@
+"""Commands that read what is stored."""
+
+import sys
+import time
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tracker.api import DEFAULT_REPORT
+from tracker.cli.app import RunName, RunNames, command, tracker_of
+from tracker.cli.printing import print_changes, print_rows, print_summary, records, shorten
+from tracker.errors import InputError
+from tracker.formats.tabular import text_table, write_csv, write_json
+
+LINEAGE_ROWS = 12
+LINEAGE_NOISE = (
+    "checksum",
+    "checksum_sum",
+    "row_count",
+    "definition",
+    "source",
+    "inputs",
+    "position",
+)
+InFull = Annotated[bool, typer.Option("--all", help="Print every row, not the first few.")]
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+@command("runs")
+def runs(context: typer.Context) -> None:
+    """List the runs."""
+    rows = records(tracker_of(context).runs())
+    for row in rows:
+        holding, tested = row.pop("claims_holding"), row.pop("claims_tested")
+        row["started_at"] = row["started_at"][:16].replace("T", " ")
+        row["claims"] = f"{holding:.0f} of {tested:.0f}" if tested else None
+    print_rows(rows)
+    if not rows:
+        print("No runs yet. Try `seistrack demo`.", file=sys.stderr)
+
+
+@command("show capacity-lhs")
+def show(context: typer.Context, run: RunName) -> None:
+    """Summarise a run."""
+    print_summary(tracker_of(context).show(run))
+
+
+@command('sql "SELECT building, period_1_s FROM v_building" --format csv')
+def sql(
+    context: typer.Context,
+    query: Annotated[
+        str | None, typer.Argument(help="One SELECT; - reads it from the input.")
+    ] = None,
+    form: Annotated[Format, typer.Option("--format", case_sensitive=False)] = Format.table,
+    views: Annotated[
+        bool, typer.Option("--views", help="List the views and their columns.")
+    ] = False,
+) -> None:
+    """Run a read-only query."""
+    tracker = tracker_of(context)
+    if views:
+        print(*(f"{name}: {', '.join(of)}" for name, of in tracker.views().items()), sep="\n")
+        return
+    if query is None:
+        raise InputError("give a query, or --views to see what there is to query.")
+    with tracker.stream(sys.stdin.read() if query == "-" else query) as (columns, rows):
+        if form == Format.table:
+            sys.stdout.writelines(f"{line}\n" for line in text_table(columns, rows, ".6g"))
+        else:
+            (write_csv if form == Format.csv else write_json)(sys.stdout, columns, rows)
+
+
+@command("report capacity-lhs -o report")
+def report(
+    context: typer.Context,
+    runs: RunNames = None,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR")] = Path(DEFAULT_REPORT),
+) -> None:
+    """Write tables, figures and pages for runs [each study's latest]."""
+    print(tracker_of(context).report(*runs or [], output=output))
+
+
+@command("ui")
+def ui(
+    context: typer.Context,
+    run: Annotated[str | None, typer.Argument(help="Open this run, not the table.")] = None,
+    port: Annotated[int | None, typer.Option(help="[5000, or any that is free]")] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+) -> None:
+    """Open MLflow on this machine, until Ctrl-C."""
+    print("Starting MLflow...", file=sys.stderr)
+    try:
+        with tracker_of(context).ui(run, port=port) as address:
+            print(address, flush=True)
+            print("Press Ctrl-C to stop.", file=sys.stderr)
+            if not no_browser and sys.stdout.isatty():
+                typer.launch(address)
+            while True:
+                time.sleep(1)
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+
+
+@command("diff 3f2a 9c41")
+def diff(context: typer.Context, first: RunName, second: RunName, in_full: InFull = False) -> None:
+    """Show what changed between two runs, in inputs and in results."""
+    found = tracker_of(context).diff(first, second)
+    print(f"From {first} to {second}")
+    print_changes("Inputs", found.inputs)
+    print_changes("Environment", found.environment)
+    print_changes("Results", found.results, in_full=in_full)
+
+
+@command("why capacity_model 3f2a81c09d7e-51be")
+def why(
+    context: typer.Context,
+    table: Annotated[str, typer.Argument(help="Such as capacity_model, limit_state or analysis.")],
+    row_id: Annotated[str, typer.Argument(metavar="ID", help="The id, or the start of it.")],
+    in_full: InFull = False,
+) -> None:
+    """Trace a row to its samples, building, study and environment."""
+    for name, frame in tracker_of(context).why(table, row_id).items():
+        rows = [
+            {key: shorten(value) for key, value in row.items() if key not in LINEAGE_NOISE}
+            for row in records(frame.dropna(axis="columns", how="all"))
+        ]
+        cut = not in_full and len(rows) > LINEAGE_ROWS
+        print(f"{name}: {len(rows)} row{'s' * (len(rows) > 1)}{' (see --all)' * cut}")
+        if len(rows) == 1:
+            print(*(f"  {key}: {value}" for key, value in rows[0].items()), sep="\n")
+        else:
+            print_rows(rows[:LINEAGE_ROWS] if cut else rows, ".6g")
+        print()
+
+
+@command("script 7be1 > pushover.py")
+def script(
+    context: typer.Context,
+    analysis: Annotated[str, typer.Argument(help="An analysis_id of v_analysis, or its start.")],
+) -> None:
+    """Print a standalone OpenSeesPy script for one analysis."""
+    sys.stdout.write(tracker_of(context).script(analysis))

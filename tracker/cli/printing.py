@@ -1,0 +1,74 @@
+"""Results as text on standard output."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from tracker.formats.tabular import text_table
+from tracker.results import Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tracker.store.comparing import Change
+
+MOST_CHANGES_PER_TABLE = 8
+LONGEST_CELL = 90
+
+
+def print_rows(rows: Sequence[Mapping[str, Any]], spec: str | None = None) -> None:
+    if rows:
+        print(*text_table(list(rows[0]), (list(row.values()) for row in rows), spec), sep="\n")
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Missing values as None, which pandas holds as NaN."""
+    whole = frame.astype(object).where(frame.notna(), None)
+    return [{str(k): v for k, v in row.items()} for row in whole.to_dict("records")]
+
+
+def print_summary(summary: Summary) -> None:
+    from tracker.report.exhibits import definitions
+
+    run = summary.run
+    print(f"Run {run.run_id} of {run.study}: {run.status}")
+    facts = {
+        "Command": run.command,
+        "Started": run.started_at[:19].replace("T", " ") + " UTC",
+        "Error": run.error,
+        "Rerun of": run.parent_run_id,
+        "Verdict": run.verdict or run.rerun_verdict,
+        "MLflow": run.mlflow_run_id,
+    }
+    print(*(f"  {name:9}{value}" for name, value in facts.items() if value), sep="\n")
+    for name, frame in summary.tables.items():
+        print(f"\n{definitions('summary')[name].title}")
+        print_rows(records(frame))
+
+
+def print_changes(title: str, changes: Sequence[Change], *, in_full: bool = True) -> None:
+    """Unless `in_full`, the largest few of each table. Numbers come before missing rows."""
+    print(f"\n{title}: {len(changes) or 'no'} change{'s' * (len(changes) != 1)}")
+    counts: Counter[str] = Counter()
+    rows = []
+    for change in (
+        changes if in_full else sorted(changes, key=lambda c: (c.table, -(c.relative or 0)))
+    ):
+        counts[change.table] += 1
+        if in_full or counts[change.table] <= MOST_CHANGES_PER_TABLE:
+            plain = change.table in ("study_input", "environment")
+            place = (change.row or change.column) if plain else change.place
+            rows.append(
+                {"what": place, "first": shorten(change.first), "second": shorten(change.second)}
+            )
+    print_rows(rows, ".6g")
+    more = {table: count for table, count in counts.items() if count > MOST_CHANGES_PER_TABLE}
+    if more and not in_full:
+        print("In all:", ", ".join(f"{n} in {table}" for table, n in more.items()), "(see --all)")
+
+
+def shorten(value: Any) -> Any:
+    is_long = isinstance(value, str) and len(value) > LONGEST_CELL
+    return value[: LONGEST_CELL - 3] + "..." if is_long else value

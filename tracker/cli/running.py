@@ -1,0 +1,154 @@
+"""Commands that write, check and run studies."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tracker.api import DEFAULT_REPORT, DEFAULT_TOLERANCE
+from tracker.cli.app import RunName, command, tracker_of
+from tracker.cli.printing import print_changes, print_rows, print_summary
+
+StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A built-in name, or a file.")]
+Quick = Annotated[bool, typer.Option("--quick", help="Fewer buildings, samples or records.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a value of the study. Repeatable."),
+]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Worker processes [all cores].")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Solve on a Dask cluster.")]
+NoMlflow = Annotated[bool, typer.Option("--no-mlflow", help="Leave MLflow for a later `sync`.")]
+
+
+@command("demo")
+def demo(
+    context: typer.Context,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR")] = Path(DEFAULT_REPORT),
+) -> None:
+    """Run a small real study and write its report."""
+    tracker = tracker_of(context)
+    with _resumable():
+        run, page = tracker.demo(output)
+    print_summary(tracker.show(run))
+    print(f"\nOpen the report: {page.resolve().as_uri()}\n\nTry next:")
+    for line, purpose in {
+        "ui": "compare the runs in MLflow",
+        'sql "SELECT * FROM v_building"': "query the results",
+        "rerun demo": "recompute them and compare",
+        "new my-study": "start a study of your own",
+        "run capacity-lhs --quick": "try a published one",
+    }.items():
+        print(f"  seistrack {line:32}{purpose}")
+
+
+@command("studies")
+def studies(context: typer.Context) -> None:
+    """List the built-in studies."""
+    print_rows([{"study": k, "title": v} for k, v in tracker_of(context).studies().items()])
+
+
+@command("new my-study --from capacity-lhs")
+def new(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="The study's name; the file is NAME.toml.")],
+    template: Annotated[
+        str | None, typer.Option("--from", metavar="STUDY", help="Copy this study.")
+    ] = None,
+) -> None:
+    """Write a study file to edit."""
+    path = tracker_of(context).new(name, template)
+    print(f"Wrote {path}. Edit it, then: seistrack run {path}")
+
+
+@command("validate my-study.toml")
+def validate(
+    context: typer.Context, study: StudyName, quick: Quick = False, overrides: Overrides = None
+) -> None:
+    """Check a study and count its analyses."""
+    plan = tracker_of(context).validate(study, quick=quick, overrides=_parsed(overrides))
+    counts = ", ".join(f"{count} {procedure}" for procedure, count in plan.analyses.items())
+    print(f"{plan.study} is a valid {plan.kind} study.")
+    print(f"Buildings: {', '.join(plan.buildings) or 'none'}")
+    print(f"Analyses: {'about ' * plan.is_estimate}{counts or 'none'}")
+
+
+@command("run capacity-lhs --quick --set seed=2")
+def run(
+    context: typer.Context,
+    study: StudyName,
+    quick: Quick = False,
+    overrides: Overrides = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_mlflow: NoMlflow = False,
+) -> None:
+    """Run a study, or carry on an unfinished run of it."""
+    tracker = tracker_of(context)
+    with _resumable():
+        finished = tracker.run(
+            study,
+            quick=quick,
+            overrides=_parsed(overrides),
+            jobs=jobs,
+            scheduler=scheduler,
+            mirror=not no_mlflow,
+        )
+    print_summary(tracker.show(finished))
+    print(f"\nFor its tables and figures: seistrack report {finished.run_id}")
+
+
+@command("rerun capacity-lhs --sample 10")
+def rerun(
+    context: typer.Context,
+    run: RunName,
+    sample: Annotated[
+        int | None, typer.Option(metavar="N", help="Solve only N of its analyses again.")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(help="The relative difference that is within tolerance.")
+    ] = DEFAULT_TOLERANCE,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_mlflow: NoMlflow = False,
+) -> None:
+    """Recompute a run from its stored rows, and compare."""
+    verdict = tracker_of(context).rerun(
+        run,
+        sample=sample,
+        tolerance=tolerance,
+        jobs=jobs,
+        scheduler=scheduler,
+        mirror=not no_mlflow,
+    )
+    print(
+        f"{verdict.verdict}\n\nRun {verdict.run_id} recomputed {verdict.recomputed} of the "
+        f"{verdict.analyses} analyses of run {verdict.parent_run_id}, and all that is derived from "
+        f"them.\n{verdict.values_changed} of {verdict.values_compared} values changed."
+    )
+    if verdict.differences:
+        print(f"\nLargest differences (the tolerance is {verdict.tolerance:g})")
+        print_rows(verdict.differences)
+    print_changes("Environment", verdict.environment)
+    if verdict.verdict == "differs":
+        raise typer.Exit(1)
+
+
+def _parsed(overrides: list[str] | None) -> dict[str, Any]:
+    from tracker.spec.loading import parse_override
+
+    return dict(map(parse_override, overrides or []))
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print(
+            "\nInterrupted. Finished analyses are kept; the same command carries on.",
+            file=sys.stderr,
+        )
+        raise

@@ -1,0 +1,96 @@
+"""Diagnoses an install by trying each part of it. Changes nothing."""
+
+import os
+import platform
+import sys
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from tracker.environment import installed_version
+from tracker.errors import SeistrackError
+from tracker.execution.child import Child
+from tracker.execution.executor import usable_cores
+from tracker.mirror.location import locate
+from tracker.spec.loading import load_study
+from tracker.spec.templates import starter_study
+from tracker.store.database import Database
+from tracker.store.migrate import known_formats, stored_format
+
+EXTRAS = {"postgres": "psycopg", "dask": "distributed"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    part: str
+    ok: bool
+    detail: str
+
+
+def diagnose(home: Path, database: Callable[[], Database]) -> list[Finding]:
+    checks: dict[str, Callable[[], str]] = {
+        "seistrack": _seistrack,
+        "solver": _solver,
+        "home": lambda: _home(home),
+        "database": lambda: _database(database()),
+        "MLflow": lambda: _mlflow(home),
+        "extras": _extras,
+    }
+    findings = []
+    for part, check in checks.items():
+        try:
+            findings.append(Finding(part, True, check()))
+        except SeistrackError as error:
+            findings.append(
+                Finding(part, False, str(error).replace(" See `seistrack doctor`.", ""))
+            )
+    return findings
+
+
+def _seistrack() -> str:
+    machine = f"{platform.system()} {platform.machine()}, {usable_cores()} cores"
+    return f"{installed_version('seistrack')} on Python {platform.python_version()}, {machine}"
+
+
+def _solver() -> str:
+    version = installed_version("openseespy")
+    rest = "Everything but solving works without it, and --scheduler can solve elsewhere."
+    if version is None and sys.platform == "linux" and platform.machine() != "x86_64":
+        raise SeistrackError(f"OpenSeesPy has no build for Linux on {platform.machine()}. {rest}")
+    if version is None:
+        raise SeistrackError(f"OpenSeesPy is not installed: pip install openseespy. {rest}")
+    building = next(iter(load_study(starter_study()).study.buildings.values()))
+    with closing(Child()) as child:
+        answer = child.solve(
+            {"procedure": "modal", "inputs": {"model": building.realise().model}}, 60
+        )
+    if answer["outcome"] != "completed":
+        raise SeistrackError(f"OpenSeesPy {version} loads but fails: {answer['stop_reason']}.")
+    return f"OpenSeesPy {version} solved a trial frame"
+
+
+def _home(home: Path) -> str:
+    nearest = next(folder for folder in (home, *home.parents) if os.path.lexists(folder))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise SeistrackError(f"{nearest} is not a folder that you can write to. Choose a --home.")
+    return f"{home}" if nearest == home else f"{home} will be made on first use"
+
+
+def _database(database: Database) -> str:
+    found = stored_format(database)
+    if found is None:
+        return f"{database.name} will be set up on first use"
+    advice = "" if found == known_formats()[-1] else "; `seistrack upgrade` brings it up to date"
+    return f"{database.name} has format {found}{advice}"
+
+
+def _mlflow(home: Path) -> str:
+    if (version := installed_version("mlflow")) is None:
+        raise SeistrackError("MLflow is not installed, so runs will not be mirrored.")
+    return f"{version}, set to {locate(home).shown}"
+
+
+def _extras() -> str:
+    states = {extra: "yes" if installed_version(name) else "no" for extra, name in EXTRAS.items()}
+    return ", ".join(f"{extra}: {state}" for extra, state in states.items())

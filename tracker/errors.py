@@ -1,0 +1,17 @@
+"""The errors that users are meant to read. Anything else is a bug, and keeps its traceback."""
+
+
+class SeistrackError(Exception):
+    """Work that could not be done. The message names the place, the cause and the cure."""
+
+    exit_status = 1
+
+
+class InputError(SeistrackError):
+    """A file, name or option that cannot be used as given."""
+
+    exit_status = 2
+
+
+class StorageError(SeistrackError):
+    """A database or disk that failed. What was committed before it is kept."""

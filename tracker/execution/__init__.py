@@ -1,0 +1,1 @@
+"""Analyses in child processes, on this machine or on a Dask cluster."""

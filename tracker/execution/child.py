@@ -1,0 +1,140 @@
+"""Runs one analysis at a time in a child process that may hang, exit or segfault.
+
+The child is a plain subprocess and not a `multiprocessing` one, which would import the user's
+script a second time and cannot be started from inside a Dask worker.
+"""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from typing import Any
+
+from tracker.environment import describe_environment
+from tracker.errors import SeistrackError
+from tracker.paths import PACKAGE, without_folders
+
+Task = dict[str, Any]
+"""`procedure` and `inputs`."""
+Answer = dict[str, Any]
+"""A procedure's result, with `seconds`, `environment`, and `log` if it did not complete."""
+
+WORKER_MODULE = "tracker.execution.worker"
+# OpenSees leaks memory from one model to the next.
+ANALYSES_PER_CHILD = 50
+START_LIMIT_S = 120.0
+LOG_TAIL_BYTES = 3000
+SINGLE_THREADED = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Child:
+    """A solver process, started when first needed and replaced when it dies or grows old."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[str] | None = None
+        self._solved = 0
+        self._cancelled = False
+
+    def solve(self, task: Task, time_limit_s: float) -> Answer:
+        """Whatever happens to the process, the analysis gets an outcome."""
+        process = self.start()
+        log_start = self._log.seek(0, os.SEEK_END)
+        started = time.perf_counter()
+        answer, timed_out = _exchange(process, json.dumps(task), time_limit_s)
+        if answer is None:
+            reason = f"no result after {time_limit_s:g} s" if timed_out else _death(process)
+            answer = {
+                "outcome": "timed-out" if timed_out else "crashed",
+                "stop_reason": reason,
+                "seconds": time.perf_counter() - started,
+            }
+        if answer["outcome"] != "completed":
+            answer["log"] = self._log_tail(log_start)
+            answer["stop_reason"] = without_folders(answer["stop_reason"])
+        self._solved += 1
+        if timed_out or answer["outcome"] == "crashed" or self._solved >= ANALYSES_PER_CHILD:
+            self.close()
+        return answer | {"environment": describe_environment()}
+
+    def start(self) -> "subprocess.Popen[str]":
+        """Raises SeistrackError, with the loader's reason, if OpenSeesPy cannot be used."""
+        if self._process is not None and self._process.poll() is None:
+            return self._process
+        self.close()
+        self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (lives as long as the process)
+        # The child sees the packages that this process sees, and none in the working folder.
+        path = os.pathsep.join([str(PACKAGE.parent), *filter(None, sys.path[1:])])
+        self._process = process = subprocess.Popen(
+            [sys.executable, "-P", "-m", WORKER_MODULE],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            encoding="utf-8",
+            env=os.environ | SINGLE_THREADED | {"PYTHONPATH": path},
+        )
+        if self._cancelled:
+            process.kill()
+        greeting, _ = _exchange(process, None, START_LIMIT_S)
+        problem = greeting["problem"] if greeting else f"{_death(process)} {self._log_tail(0)}"
+        if problem:
+            self.close()
+            raise SeistrackError(
+                f"OpenSeesPy cannot be loaded ({problem.strip()}). See `seistrack doctor`."
+            )
+        return process
+
+    def cancel(self) -> None:
+        """Ends the analysis in hand, and any later one. Safe to call from another thread."""
+        self._cancelled = True
+        if (process := self._process) is not None:
+            process.kill()
+
+    def close(self) -> None:
+        process, self._process, self._solved = self._process, None, 0
+        if process is not None:
+            process.kill()
+            with contextlib.suppress(OSError), process, self._log:
+                pass
+
+    def _log_tail(self, start: int) -> str:
+        self._log.seek(max(start, self._log.seek(0, os.SEEK_END) - LOG_TAIL_BYTES))
+        return without_folders(self._log.read().decode(errors="replace").replace("\0", ""))
+
+
+def _exchange(
+    process: "subprocess.Popen[str]", line: str | None, limit_s: float
+) -> tuple[Answer | None, bool]:
+    """The next answer, or None if the process ended first; and whether time ran out."""
+    assert process.stdin is not None and process.stdout is not None
+    expired = threading.Event()
+
+    def expire() -> None:
+        expired.set()
+        process.kill()
+
+    timer = threading.Timer(limit_s, expire)
+    timer.daemon = True
+    timer.start()
+    try:
+        if line is not None:
+            print(line, file=process.stdin, flush=True)
+        return json.loads(process.stdout.readline()), expired.is_set()
+    except (OSError, ValueError):
+        return None, expired.is_set()
+    finally:
+        timer.cancel()
+
+
+def _death(process: "subprocess.Popen[str]") -> str:
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(5)
+    process.kill()
+    status = process.wait()
+    if status < 0:
+        return f"worker ended by signal {-status} ({signal.strsignal(-status)})"
+    return f"worker exited with status {status}"

@@ -1,0 +1,87 @@
+"""One interface over the places where analyses can run, and the local one."""
+
+import os
+import queue
+from collections.abc import Generator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import Protocol
+
+from tracker.environment import installed_version
+from tracker.errors import InputError, SeistrackError
+from tracker.execution.child import Answer, Child, Task
+
+
+class Executor(Protocol):
+    def solver_version(self) -> str:
+        """The version of OpenSeesPy that will do the solving."""
+
+    def solve(
+        self, tasks: Mapping[str, Task], time_limit_s: float
+    ) -> Generator[tuple[str, Answer], None, None]:
+        """Starts the tasks in their order, and yields each one's name and answer as it ends."""
+
+    def close(self) -> None:
+        """Stops whatever is still running."""
+
+
+def open_executor(jobs: int | None, scheduler: str | None) -> Executor:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs is {jobs}; it must be at least 1.")
+    if scheduler is None:
+        return LocalExecutor(jobs or usable_cores())
+    if jobs is not None:
+        raise InputError("--jobs has no effect with --scheduler; the cluster's size decides.")
+    try:
+        from tracker.execution.cluster import ClusterExecutor
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask: install seistrack's `dask` extra.") from error
+    return ClusterExecutor(scheduler)
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, which under SLURM is fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class LocalExecutor:
+    """One child process for each job, each watched by a thread."""
+
+    def __init__(self, jobs: int) -> None:
+        self._threads = ThreadPoolExecutor(jobs)
+        self._children = [Child() for _ in range(jobs)]
+        self._idle: queue.LifoQueue[Child] = queue.LifoQueue()
+        for child in self._children:
+            self._idle.put(child)
+
+    def solver_version(self) -> str:
+        version = installed_version("openseespy")
+        if version is None:
+            raise SeistrackError("OpenSeesPy is not installed. See `seistrack doctor`.")
+        return version
+
+    def solve(
+        self, tasks: Mapping[str, Task], time_limit_s: float
+    ) -> Generator[tuple[str, Answer], None, None]:
+        names = {
+            self._threads.submit(self._solve, task, time_limit_s): name
+            for name, task in tasks.items()
+        }
+        for future in as_completed(names):
+            yield names.pop(future), future.result()
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for child in self._children:
+            child.cancel()
+        self._threads.shutdown()
+        for child in self._children:
+            child.close()
+
+    def _solve(self, task: Task, time_limit_s: float) -> Answer:
+        child = self._idle.get()
+        try:
+            return child.solve(task, time_limit_s)
+        finally:
+            self._idle.put(child)

@@ -1,0 +1,71 @@
+"""The child process that solves. It reads one JSON task a line and answers each on one line.
+
+It imports neither the database nor MLflow.
+"""
+
+import ctypes
+import json
+import os
+import signal
+import sys
+import time
+import traceback
+from typing import Any, TextIO
+
+from tracker.solver.loading import load_opensees
+from tracker.solver.procedures import PROCEDURES
+
+PR_SET_PDEATHSIG = 1
+
+
+def main() -> None:
+    _die_with_parent()
+    # OpenSees prints to the C streams. They go to the log, and answers keep a private copy.
+    answers = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(2, 1)
+    try:
+        ops = load_opensees()
+    except Exception as error:
+        _send(answers, {"problem": _root_cause(error)})
+        return
+    _send(answers, {"problem": None})
+    for line in sys.stdin:
+        started = time.perf_counter()
+        answer = _solve(ops, json.loads(line))
+        _send(answers, answer | {"seconds": time.perf_counter() - started})
+
+
+def _solve(ops: Any, task: dict[str, Any]) -> dict[str, Any]:
+    try:
+        result = PROCEDURES[task["procedure"]](ops, task["inputs"])
+        json.dumps(result, allow_nan=False)
+    except Exception as error:
+        traceback.print_exc()
+        return {"outcome": "crashed", "stop_reason": f"{type(error).__name__}: {error}"}
+    return result
+
+
+def _send(answers: TextIO, answer: dict[str, Any]) -> None:
+    sys.stdout.flush()
+    sys.stderr.flush()
+    print(json.dumps(answer), file=answers, flush=True)
+
+
+def _root_cause(error: BaseException) -> str:
+    """OpenSeesPy hides the loader's message behind two errors of its own."""
+    while error.__context__ is not None:
+        error = error.__context__
+    return f"{type(error).__name__}: {error}"
+
+
+def _die_with_parent() -> None:
+    """Elsewhere than on Linux, the worker ends when it next finds its input closed."""
+    # Ctrl-C reaches the whole process group. It is the coordinator's to handle, and must not
+    # look like a crash.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Distributions, sampling and fits: arrays in, arrays out."""

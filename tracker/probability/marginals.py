@@ -1,0 +1,59 @@
+"""The six distribution families, each given by the mean and deviation of the variable itself."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special, stats
+
+from tracker.probability.streams import Array
+
+Family = Literal["normal", "lognormal", "gamma", "gumbel", "uniform", "weibull"]
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """Gumbel is the one for maxima; Weibull has two parameters and starts at zero."""
+
+    family: Family
+    mean: float
+    sd: float
+
+    @property
+    def median(self) -> float:
+        return float(self.from_normal(0.0))
+
+    def from_normal(self, z: ArrayLike) -> Array:
+        """The value with the same probability below it as the standard normal `z`."""
+        z = np.asarray(z, dtype=np.float64)
+        if self.family == "normal":
+            return self.mean + self.sd * z
+        if self.family == "lognormal":
+            variance = math.log1p((self.sd / self.mean) ** 2)
+            return self.mean * np.exp(math.sqrt(variance) * z - variance / 2)
+        # Each tail is taken from its own side, where the probability keeps its digits.
+        tail = special.ndtr(-np.abs(z))
+        return np.where(z > 0, self._scipy.isf(tail), self._scipy.ppf(tail))
+
+    @cached_property
+    def _scipy(self) -> Any:
+        if self.family == "uniform":
+            half = math.sqrt(3) * self.sd
+            return stats.uniform(self.mean - half, 2 * half)
+        if self.family == "gumbel":
+            scale = self.sd * math.sqrt(6) / math.pi
+            return stats.gumbel_r(self.mean - np.euler_gamma * scale, scale)
+        cov = self.sd / self.mean
+        if self.family == "gamma":
+            return stats.gamma(cov**-2, scale=self.mean * cov**2)
+        inverse_shape = optimize.brentq(
+            lambda t: special.gammaln(1 + 2 * t) - 2 * special.gammaln(1 + t) - math.log1p(cov**2),
+            0.0,
+            50.0,
+            xtol=1e-15,
+        )
+        scale = self.mean / math.gamma(1 + inverse_shape)
+        return stats.weibull_min(1 / inverse_shape, scale=scale)

@@ -1,0 +1,104 @@
+"""Exhibit definitions: the queries behind each table and figure, and how to show their rows."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from tracker.paths import data_folder
+from tracker.store.database import Database, Record
+
+
+class Layer(BaseModel):
+    """One query of a figure. `x`, `y`, `series`, `group`, `low` and `high` name its columns.
+
+    Each `series` has its own colour and legend entry, and each `group` its own line. A layer
+    with no series takes its legend entry from `label`.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    mark: Literal["line", "points", "bars", "histogram", "band", "rule"]
+    sql: str
+    x: str | None = None
+    y: str | None = None
+    series: str | None = None
+    group: str | None = None
+    low: str | None = None
+    high: str | None = None
+    label: str | None = None
+    style: Literal["plain", "faint", "dashed", "marked", "ink"] = "plain"
+
+
+class Exhibit(BaseModel):
+    """A table if it has `sql`, a figure if it has `layers`. Every query takes `:run_id`.
+
+    A figure has one panel for each value of its queries' `panel` column, and takes an axis label
+    from the columns `x_label` and `y_label` where its queries have them.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    title: str
+    caption: str = ""
+    sql: str | None = None
+    headers: dict[str, str] = {}
+    formats: dict[str, str] = {}
+    layers: tuple[Layer, ...] = ()
+    x_label: str = ""
+    y_label: str = ""
+    x_scale: Literal["linear", "log"] = "linear"
+    y_scale: Literal["linear", "log"] = "linear"
+    from_zero: Literal["", "x", "y", "xy"] = ""
+    share: Literal["", "x", "y", "xy"] = ""
+    across: int = 2
+    panel_height: float | None = None
+
+    @property
+    def queries(self) -> list[str]:
+        return [self.sql] if self.sql else [layer.sql for layer in self.layers]
+
+
+@dataclass(frozen=True)
+class Filled:
+    """An exhibit with the rows of each of its queries."""
+
+    name: str
+    exhibit: Exhibit
+    results: list[list[Record]]
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.results[0]
+
+
+def exhibits_of(database: Database, run: Record) -> list[Filled]:
+    """The paper's exhibits under its own numbers, or else those of the run's kind that apply."""
+    if papers := definitions(run["exhibits"]):
+        return [
+            fill(database, name, exhibit, run_id=run["run_id"]) for name, exhibit in papers.items()
+        ]
+    standard = definitions(run["kind"]).items()
+    filled = [fill(database, name, exhibit, run_id=run["run_id"]) for name, exhibit in standard]
+    return [each for each in filled if not each.is_empty]
+
+
+def fill(database: Database, name: str, exhibit: Exhibit, **parameters: Any) -> Filled:
+    return Filled(name, exhibit, [database.select(sql, **parameters) for sql in exhibit.queries])
+
+
+@cache
+def definitions(name: str | None) -> dict[str, Exhibit]:
+    """The exhibits of dashboards/exhibits/NAME.toml. `use = "file.exhibit"` starts from another."""
+    files = {path.stem: path for path in (data_folder("dashboards") / "exhibits").glob("*.toml")}
+    if name not in files:
+        return {}
+    exhibits = {}
+    for key, table in tomllib.loads(files[name].read_text(encoding="utf-8")).items():
+        if "use" in table:
+            file, other = table.pop("use").split(".")
+            table = definitions(file)[other].model_dump() | table
+        exhibits[key] = Exhibit.model_validate(table)
+    return exhibits

@@ -1,0 +1,139 @@
+"""Lays out a figure's panels and legend, in one style sized for a journal page."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tracker.report.exhibits import Exhibit, Filled
+from tracker.report.marks import Painter, split
+from tracker.store.database import Record
+
+PAGE_WIDTH_IN, COLUMN_WIDTH_IN = 7.2, 4.8
+MOST_PANELS = 48
+STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+    # A dollar sign in a user's name is not mathematics.
+    "text.parse_math": False,
+}
+
+
+def save_figure(filled: Filled, *paths: Path) -> None:
+    """Each path's suffix gives its format."""
+    with _house_style():
+        figure = _draw(filled)
+        for path in paths:
+            figure.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
+            figure.set_layout_engine("none")
+
+
+@contextmanager
+def _house_style() -> Iterator[None]:
+    """The user's own Matplotlib settings neither apply nor change."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(STYLE)
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def _draw(filled: Filled) -> Figure:
+    exhibit = filled.exhibit
+    by_panel = [split(rows, "panel") for rows in filled.results]
+    panels = list(by_panel[0])[:MOST_PANELS]
+    across = min(exhibit.across, len(panels))
+    down = math.ceil(len(panels) / across)
+    width = COLUMN_WIDTH_IN if len(panels) == 1 else PAGE_WIDTH_IN
+    height = exhibit.panel_height or max(1.8, min(3.0, 0.68 * width / across))
+    figure = Figure(figsize=(width, down * height + 0.4), layout="constrained")
+    grid = figure.subplots(
+        down, across, squeeze=False, sharex="x" in exhibit.share, sharey="y" in exhibit.share
+    )
+    painter = _painter(filled)
+    for index, axes in enumerate(grid.flat):
+        if index >= len(panels):
+            axes.remove()
+            continue
+        for layer, parts in zip(exhibit.layers, by_panel, strict=True):
+            painter.paint(axes, layer, parts.get(panels[index]) or parts.get(None) or [])
+        _label(axes, exhibit, by_panel[0][panels[index]][0], painter.categories, width / across)
+        if panels[index] is not None:
+            axes.set_title(_short(panels[index], int(15 * width / across)), loc="left")
+    # Limits come last: setting one stops a shared axis from growing with later panels.
+    for axes in figure.axes:
+        if "x" in exhibit.from_zero:
+            axes.set_xlim(left=0)
+        if "y" in exhibit.from_zero:
+            axes.set_ylim(bottom=0)
+    if len(painter.legend) > 1 or any(layer.series for layer in exhibit.layers):
+        _legend(figure, painter.legend)
+    if len(by_panel[0]) > MOST_PANELS:
+        figure.suptitle(f"The first {MOST_PANELS} of {len(by_panel[0])} panels; the CSV has all.")
+    return figure
+
+
+def _painter(filled: Filled) -> Painter:
+    layers = list(zip(filled.exhibit.layers, filled.results, strict=True))
+    series = [
+        row[layer.series]
+        for layer, rows in layers
+        if layer.series and layer.mark != "rule" and layer.style != "ink"
+        for row in rows
+    ]
+    xs = [row[layer.x] for layer, rows in layers if layer.x for row in rows]
+    categories = [x for x in xs if isinstance(x, str)]
+    return Painter(list(dict.fromkeys(series)), list(dict.fromkeys(categories)))
+
+
+def _label(axes: Axes, exhibit: Exhibit, row: Record, categories: list[str], width: float) -> None:
+    axes.set_xlabel(row.get("x_label", exhibit.x_label))
+    axes.set_ylabel(row.get("y_label", exhibit.y_label))
+    axes.tick_params(labelbottom=True, labelleft=True)
+    for axis, scale in (("x", exhibit.x_scale), ("y", exhibit.y_scale)):
+        if scale == "log":
+            axes.set(**{f"{axis}scale": "log"})
+            getattr(axes, f"{axis}axis").set(major_formatter="{x:g}", minor_formatter="")
+    if categories:
+        names = [_short(name, 24) for name in categories]
+        crowded = (max(map(len, names)) + 0.5) * len(names) * 0.066 > width - 0.6
+        tilt: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+        axes.set_xticks(range(len(names)), names, **(tilt if crowded else {}))
+        axes.set_xlim(-0.6, len(names) - 0.4)
+        axes.grid(visible=False, axis="x")
+
+
+def _legend(figure: Figure, entries: dict[str, Any]) -> None:
+    """Above the panels, where it can cover no data."""
+    labels = [_short(label, 60) for label in entries]
+    if not labels:
+        return
+    width, height = figure.get_size_inches()
+    fit = max(1, int(width / (0.06 * max(map(len, labels)) + 0.5)))
+    lines = math.ceil(len(labels) / fit)
+    figure.set_size_inches(width, height + 0.17 * (lines - 1))
+    columns = math.ceil(len(labels) / lines)
+    figure.legend(
+        entries.values(), labels, loc="outside upper center", ncols=columns, columnspacing=1.4
+    )
+
+
+def _short(text: object, most: int) -> str:
+    text = str(text)
+    return text if len(text) <= most else text[: most - 1] + "…"

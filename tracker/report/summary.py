@@ -1,0 +1,32 @@
+"""The few tables that say how a run went. `show`, `runs` and the report share them."""
+
+from tracker.report.exhibits import Filled, definitions, fill
+from tracker.store.database import Database, Record
+
+
+def list_runs(database: Database) -> list[Record]:
+    return database.select(
+        """
+        SELECT r.run_id, r.study, r.kind, r.status, r.started_at,
+            COALESCE(a.analyses, 0) AS analyses, COALESCE(a.failed, 0) AS failed,
+            COALESCE(a.reused, 0) AS reused, c.claims_holding, c.claims_tested,
+            r.parent_run_id AS rerun_of, COALESCE(r.verdict, r.rerun_verdict) AS verdict
+        FROM v_run r
+        LEFT JOIN (
+            SELECT run_id, COUNT(*) AS analyses, COUNT(CASE WHEN reused THEN 1 END) AS reused,
+                COUNT(CASE WHEN outcome <> 'completed' THEN 1 END) AS failed
+            FROM v_analysis WHERE procedure <> 'modal' GROUP BY run_id
+        ) a ON a.run_id = r.run_id
+        LEFT JOIN (
+            SELECT run_id, COUNT(CASE WHEN holds THEN 1 END) AS claims_holding,
+                COUNT(holds) AS claims_tested
+            FROM v_claim GROUP BY run_id
+        ) c ON c.run_id = r.run_id
+        ORDER BY r.started_at"""
+    )
+
+
+def summarise(database: Database, run_id: str) -> dict[str, Filled]:
+    """Those tables of dashboards/exhibits/summary.toml that the run has rows for."""
+    filled = [fill(database, *named, run_id=run_id) for named in definitions("summary").items()]
+    return {each.name: each for each in filled if not each.is_empty}

@@ -1,0 +1,65 @@
+"""What the Python API returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    import pandas as pd
+
+    from tracker.store.comparing import Change
+
+
+@dataclass(frozen=True)
+class Run:
+    """A row of `v_run`. Any method that takes a run takes this, an id, or a study's name."""
+
+    run_id: str
+    study: str
+    kind: str
+    status: str
+    seed: str
+    command: str
+    started_at: str
+    finished_at: str | None
+    error: str | None
+    parent_run_id: str | None
+    mlflow_run_id: str | None
+    verdict: str | None
+    rerun_verdict: str | None
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> Run:
+        return cls(**{field.name: row[field.name] for field in fields(cls)})
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A valid study, and the analyses of each procedure that it needs. Where a search decides
+    their number, `is_estimate` is true."""
+
+    study: str
+    kind: str
+    buildings: list[str]
+    analyses: dict[str, int]
+    is_estimate: bool = False
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A run, and its main tables by name."""
+
+    run: Run
+    tables: dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Diff:
+    """What differs between two runs: in the study, in the software and machines, and in results."""
+
+    inputs: list[Change]
+    environment: list[Change]
+    results: list[Change]

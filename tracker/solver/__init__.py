@@ -1,0 +1,1 @@
+"""The only code that drives OpenSeesPy: plain data in, plain data out."""

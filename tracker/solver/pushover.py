@@ -1,0 +1,205 @@
+"""A displacement-controlled pushover that follows the curve down its softening branch."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from tracker.solver.damage import DamageWatch
+from tracker.solver.model import Model
+from tracker.solver.statics import apply_gravity, use_algorithm
+from tracker.solver.stepping import next_step_pct, reason_to_stop
+
+LATERAL_PATTERN = 2
+POINT_COLUMNS = ("drift_pct", "roof_m", "base_shear_kn")
+MAX_STEPS = 20_000
+# An accepted step may move a storey by this many of the study's largest steps, and no more.
+LARGEST_JUMP = 5.0
+REACTION_TOLERANCE = 1e-5
+# A step that loses this share of the peak at once may have jumped to another equilibrium.
+SUDDEN_LOSS = 0.03
+MAX_RESTARTS = 8
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One way to take a step. `control` is the roof, or the top of the fastest-drifting storey."""
+
+    algorithm: tuple[str, ...]
+    iterations: int
+    size: float
+    control: str = "storey"
+
+
+LADDER = (
+    Attempt(("KrylovNewton",), 25, 1.0),
+    Attempt(("Newton",), 12, 0.5),
+    Attempt(("KrylovNewton",), 40, 0.2),
+    Attempt(("NewtonLineSearch",), 40, 0.2),
+    Attempt(("KrylovNewton", "-iterate", "initial", "-increment", "initial"), 200, 0.2),
+    Attempt(("KrylovNewton",), 60, 0.2, "roof"),
+    Attempt(("KrylovNewton",), 100, 2.0),
+    Attempt(("ModifiedNewton", "-initial"), 3000, 0.5),
+)
+# A rejected step is covered again in short ones. A sudden loss that they show too is believed.
+FIRST_SHORT_RUNG, SHORT_STEPS, BACK_OFF = 2, 6, 3
+
+
+def push(
+    ops: Any, build: Callable[[], Model], shares: Sequence[float], options: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Pushes the model to the right under the given shares of the base shear.
+
+    OpenSees cannot take back a step that it has accepted. To reject one, the model is built and
+    pushed again: every earlier step repeats exactly, and that one starts lower on the ladder.
+    """
+    first_rungs: dict[int, int] = {}
+    dead_ends = 0
+    for _ in range(MAX_RESTARTS + 1):
+        attempt = Pushover(ops, build(), shares, options, first_rungs)
+        outcome, reason = attempt.run()
+        step, rung = len(attempt.curve), max(attempt.rung + 1, FIRST_SHORT_RUNG)
+        if reason == "no-convergence":
+            # The trouble often starts in a step that converged, so come at it from further back.
+            dead_ends += 1
+            step, rung = max(step - BACK_OFF * dead_ends, 1), FIRST_SHORT_RUNG
+        elif reason != "unphysical-step":
+            break
+        first_rungs = {earlier: first for earlier, first in first_rungs.items() if earlier < step}
+        short = range(step, step + SHORT_STEPS * (len(attempt.curve) - step + 1))
+        first_rungs |= dict.fromkeys(short, FIRST_SHORT_RUNG) | {step: rung}
+    return {
+        "outcome": outcome,
+        "stop_reason": reason,
+        "rescue_steps": attempt.rescue_steps,
+        "rows": {
+            "curve_point": [
+                {"step": step, **dict(zip(POINT_COLUMNS, point, strict=True))}
+                for step, point in enumerate(attempt.curve)
+            ],
+            "damage_event": attempt.events,
+        },
+    }
+
+
+class Pushover:
+    """One pass over a freshly built model. Only steps that pass every check join the curve."""
+
+    def __init__(
+        self,
+        ops: Any,
+        model: Model,
+        shares: Sequence[float],
+        options: Mapping[str, Any],
+        first_rungs: Mapping[int, int],
+    ) -> None:
+        self._ops, self._model, self._shares, self._options = ops, model, shares, options
+        self._first_rungs = first_rungs
+        levels = [0.0, *(floor.level_m for floor in model.floors)]
+        self._heights_m = [top - bottom for bottom, top in pairwise(levels)]
+        self._watch = DamageWatch(ops, model.hinges)
+        self._at_rest_m = self._sway_m = [0.0] * len(model.floors)
+        # The last step's movement of each floor; to begin with, every storey drifts alike.
+        self._movement_m = levels[1:]
+        self.curve: list[tuple[float, float, float]] = []
+        self.events: list[dict[str, Any]] = []
+        self.rescue_steps = self.rung = 0
+
+    def run(self) -> tuple[str, str]:
+        """Fills `curve` and `events`. Returns the outcome and the reason for stopping."""
+        if not apply_gravity(self._ops, self._model):
+            return "diverged", "gravity"
+        self._at_rest_m = self._floor_sway_m()
+        self._apply_lateral_load()
+        self._record((0.0, 0.0, 0.0))
+        while len(self.curve) <= MAX_STEPS:
+            step_pct = next_step_pct(self.curve, self._event_distance_pct(), self._options)
+            if not self._advance(step_pct):
+                return "diverged", "no-convergence"
+            sway_m = self._floor_sway_m()
+            movement_m = [new - old for new, old in zip(sway_m, self._sway_m, strict=True)]
+            if not self._is_physical(movement_m):
+                return "diverged", "unphysical-step"
+            self._sway_m, self._movement_m = sway_m, movement_m
+            drift_pct = max(map(abs, self._drifts_pct(sway_m)))
+            self._record((drift_pct, sway_m[-1], self._ops.getTime()))
+            if reason := reason_to_stop(self.curve, self._options):
+                return "completed", reason
+        return "diverged", "step-limit"
+
+    def _apply_lateral_load(self) -> None:
+        """The shares add up to 1, so the load factor is the base shear in kN."""
+        self._ops.timeSeries("Linear", LATERAL_PATTERN)
+        self._ops.pattern("Plain", LATERAL_PATTERN, LATERAL_PATTERN)
+        for floor, share in zip(self._model.floors, self._shares, strict=True):
+            for node, weight_kn in floor.weights_kn.items():
+                self._ops.load(node, share * weight_kn / floor.weight_kn, 0.0, 0.0)
+
+    def _advance(self, step_pct: float) -> bool:
+        """Takes one step, going down the ladder until an attempt converges.
+
+        The controlled floor is the top of the storey that drifted most in the last step. Past the
+        peak the other storeys unload and the roof can move backwards, but that floor does not.
+        """
+        drifts_pct = self._drifts_pct(self._movement_m)
+        critical = drifts_pct.index(max(drifts_pct))
+        for rung in range(self._first_rungs.get(len(self.curve), 0), len(LADDER)):
+            attempt = LADDER[rung]
+            floor = critical if attempt.control == "storey" else -1
+            nodes = list(self._model.floors[floor].weights_kn)
+            own_m = self._heights_m[critical] / 100
+            per_pct_m = max(self._movement_m[floor] / drifts_pct[critical], 0.25 * own_m)
+            increment_m = attempt.size * step_pct * per_pct_m
+            self._ops.integrator("DisplacementControl", nodes[len(nodes) // 2], 1, increment_m)
+            use_algorithm(self._ops, self._model, attempt.algorithm, attempt.iterations)
+            if self._ops.analyze(1) == 0:
+                self.rung = rung
+                self.rescue_steps += rung > 0
+                return True
+        return False
+
+    def _is_physical(self, movement_m: list[float]) -> bool:
+        """OpenSees can report success on nonsense, so each step must be finite, forward, of
+        about the size asked for, and in equilibrium with the reactions."""
+        ops, model = self._ops, self._model
+        drifts_pct = self._drifts_pct(movement_m)
+        largest_pct = LARGEST_JUMP * self._options["step_pct"]
+        if not all(abs(drift) <= largest_pct for drift in drifts_pct) or max(drifts_pct) <= 0:
+            return False
+        loss_kn = self.curve[-1][2] - ops.getTime()
+        sudden = loss_kn > SUDDEN_LOSS * max(point[2] for point in self.curve)
+        if sudden and len(self.curve) not in self._first_rungs:
+            return False
+        ops.reactions()
+        reactions_kn = sum(ops.nodeReaction(node, 1) for node in model.supports)
+        weight_kn = sum(floor.weight_kn for floor in model.floors)
+        return bool(abs(reactions_kn + ops.getTime()) <= REACTION_TOLERANCE * weight_kn)
+
+    def _record(self, point: tuple[float, float, float]) -> None:
+        before = self.curve[-1] if self.curve else point
+        self.curve.append(point)
+        for event, member, fraction in self._watch.observe():
+            between = (a + fraction * (b - a) for a, b in zip(before, point, strict=True))
+            where = dict(zip(POINT_COLUMNS, between, strict=True))
+            self.events.append({"event": event, "member": member, **where})
+
+    def _event_distance_pct(self) -> float:
+        last_step_pct = max(self._drifts_pct(self._movement_m))
+        return self._watch.steps_to_next_event * last_step_pct
+
+    def _floor_sway_m(self) -> list[float]:
+        """Cracked beams lengthen, so a floor's sway is the mean of its nodes'."""
+        return [
+            math.fsum(self._ops.nodeDisp(node, 1) for node in floor.weights_kn)
+            / len(floor.weights_kn)
+            - at_rest
+            for floor, at_rest in zip(self._model.floors, self._at_rest_m, strict=True)
+        ]
+
+    def _drifts_pct(self, sway_m: list[float]) -> list[float]:
+        below = [0.0, *sway_m[:-1]]
+        return [
+            100 * (top - bottom) / height
+            for top, bottom, height in zip(sway_m, below, self._heights_m, strict=True)
+        ]

@@ -1,0 +1,83 @@
+"""Turns an analysis into a script that needs only OpenSeesPy.
+
+The script is the solver's own source, cut down to what this analysis uses. Being the same code,
+it gives the same numbers, and there is no second version of the model to keep in step.
+"""
+
+import ast
+import importlib
+import inspect
+import pprint
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tracker.solver.procedures import BUILDERS, PROCEDURES
+
+ENTRY_MODULES = ("tracker.solver.loading", "tracker.solver.procedures")
+MAIN = """
+if __name__ == "__main__":
+    result = {procedure}(load_opensees(), INPUTS)
+    print(result["outcome"], result["stop_reason"], file=sys.stderr)
+    rows = result["rows"][{table!r}]
+    writer = csv.DictWriter(sys.stdout, list(rows[0]) if rows else [], lineterminator="\\n")
+    writer.writeheader()
+    writer.writerows(rows)
+"""
+PRINTED_TABLE = {"modal": "vibration_mode", "pushover": "curve_point"}
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A top-level statement with the comments above it, and the names it defines and uses."""
+
+    text: str
+    defines: set[str]
+    uses: set[str]
+
+
+def standalone_script(heading: str, procedure: str, inputs: Mapping[str, Any]) -> str:
+    model_type = inputs["model"]["type"]
+    entry, builder = PROCEDURES[procedure].__name__, BUILDERS[model_type].__name__
+    imports = {"import csv", "import sys"}
+    statements: dict[str, list[Statement]] = {}
+    for module in ENTRY_MODULES:
+        _read_module(module, statements, imports)
+    pool = [
+        each for module in statements.values() for each in module if "BUILDERS" not in each.defines
+    ]
+
+    needed = {entry, builder, "load_opensees"}
+    while more := {name for each in pool if each.defines & needed for name in each.uses} - needed:
+        needed |= more
+    parts = [
+        f'"""{heading}\n\nPrints the result as CSV. Units are kN, m and s.\n"""',
+        "\n".join(sorted(imports, key=lambda line: (line.startswith("from"), line))),
+        f"INPUTS = {pprint.pformat(dict(inputs), width=90, compact=True)}",
+        *(each.text for each in pool if each.defines & needed),
+        f"BUILDERS = {{{model_type!r}: {builder}}}",
+        MAIN.format(procedure=entry, table=PRINTED_TABLE[procedure]).strip(),
+    ]
+    return "\n\n\n".join(parts) + "\n"
+
+
+def _read_module(name: str, statements: dict[str, list[Statement]], imports: set[str]) -> None:
+    """Adds the module after those that it imports."""
+    if name in statements:
+        return
+    source = inspect.getsource(importlib.import_module(name))
+    lines, own, start = source.splitlines(), [], 0
+    for node in ast.parse(source).body:
+        text, start = "\n".join(lines[start : node.end_lineno]).strip("\n"), node.end_lineno or 0
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("tracker."):
+            _read_module(str(node.module), statements, imports)
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            imports.add(ast.unparse(node))
+        else:
+            names = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
+            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+                defines = {node.name}
+            else:
+                defines = {each.id for each in names if isinstance(each.ctx, ast.Store)}
+            own.append(Statement(text, defines, {each.id for each in names}))
+    statements[name] = own

@@ -1,0 +1,41 @@
+"""Static analysis settings, and gravity."""
+
+import math
+from typing import Any
+
+from tracker.solver.model import Model
+
+GRAVITY_PATTERN = 1
+GRAVITY_STEPS = 5
+# The out-of-balance force that a step may keep, as a fraction of the building's weight.
+# No rescue ever loosens it.
+BALANCE_TOLERANCE = 1e-7
+
+
+def start_statics(ops: Any, model: Model) -> None:
+    ops.wipeAnalysis()
+    ops.constraints("Transformation")
+    ops.numberer("RCM")
+    ops.system("BandGeneral")
+    use_algorithm(ops, model, ("Newton",), 25)
+    ops.integrator("LoadControl", 1 / GRAVITY_STEPS)
+    ops.analysis("Static")
+
+
+def use_algorithm(ops: Any, model: Model, algorithm: tuple[str, ...], iterations: int) -> None:
+    weight_kn = math.fsum(floor.weight_kn for floor in model.floors)
+    ops.test("NormUnbalance", BALANCE_TOLERANCE * weight_kn, iterations)
+    ops.algorithm(*algorithm)
+
+
+def apply_gravity(ops: Any, model: Model) -> bool:
+    """Loads the joints and holds that load. False if no equilibrium was found."""
+    ops.timeSeries("Linear", GRAVITY_PATTERN)
+    ops.pattern("Plain", GRAVITY_PATTERN, GRAVITY_PATTERN)
+    for floor in model.floors:
+        for node, weight_kn in floor.weights_kn.items():
+            ops.load(node, 0.0, -weight_kn, 0.0)
+    start_statics(ops, model)
+    converged: bool = ops.analyze(GRAVITY_STEPS) == 0
+    ops.loadConst("-time", 0.0)
+    return converged

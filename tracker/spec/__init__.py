@@ -1,0 +1,1 @@
+"""Study files, read into frozen and validated objects."""

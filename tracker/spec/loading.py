@@ -1,0 +1,175 @@
+"""Finds a study by name or path, applies `--quick` and `--set`, and validates it."""
+
+import csv
+import io
+import json
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from tracker.errors import InputError
+from tracker.formats.text import read_text
+from tracker.paths import data_folder, without_folders
+from tracker.spec.base import SpecError, by_key, describe, require_choice, show, suggest
+from tracker.spec.capacity import CapacityStudy
+from tracker.spec.study import Study, covers
+from tracker.spec.tables import Table, leaves, merged, parse_path, put
+from tracker.spec.variants import expand_buildings
+
+LARGEST_FILE_BYTES = 2_000_000
+DEEPEST_NESTING = 20
+QUICK_SAMPLES = 12
+
+StudyKind = CapacityStudy
+_STUDY: TypeAdapter[Study] = TypeAdapter(Annotated[StudyKind, by_key("kind", StudyKind)])
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    """A validated study, the text that it came from, and the command that would run it."""
+
+    study: Study
+    source: str
+    command: str
+
+
+def built_in_studies() -> dict[str, Path]:
+    return {
+        path.parent.name: path for path in sorted(data_folder("experiments").glob("*/study.toml"))
+    }
+
+
+def built_in_titles() -> dict[str, str]:
+    return {name: _read_toml(path)[1]["title"] for name, path in built_in_studies().items()}
+
+
+def find_study(study: str | Path) -> Path:
+    """A file of that name, or else the built-in study."""
+    built_in = built_in_studies()
+    for path in (Path(study), built_in.get(str(study)), Path(f"{study}.toml")):
+        if path is not None and os.path.isfile(path):  # noqa: PTH113 (never raises)
+            return path
+    raise InputError(f"{study}: no such study file or built-in study. {suggest(study, built_in)}")
+
+
+def load_study(
+    study: str | Path, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
+) -> StudyFile:
+    """Raises InputError, naming the key and the cause, for anything that cannot be run."""
+    path = find_study(study)
+    source, table = _read_toml(path)
+    with _problems_of(study):
+        shorter = table.pop("quick", None)
+        if quick:
+            table = merged(table, _quick_changes(table, shorter))
+        for key, value in (overrides or {}).items():
+            put(table, parse_path(key) or (key,), value)
+        if "paper" in table:
+            table["paper"] = _read_paper(table["paper"], path)
+        resolved = resolve(table)
+    words = ["seistrack run", study if str(study) in built_in_studies() else path.name]
+    words += ["--quick"] * quick
+    words += [f"--set {key}={show(value)}" for key, value in (overrides or {}).items()]
+    # The text is stored and shared, so a file that it names keeps only its own name.
+    source = re.sub(
+        r"(?m)^\s*\w+\s*=\s*[\"'][^#\n]*", lambda line: without_folders(line[0]), source
+    )
+    return StudyFile(resolved, source, without_folders(" ".join(map(str, words))))
+
+
+def resolve(table: Table) -> Study:
+    """Expands the variants and keeps those that `only` names."""
+    only = table.pop("only", None)
+    table["buildings"] = expand_buildings(table)
+    study = _STUDY.validate_python(table)
+    paths = [path for path, _ in study.inputs()]
+    for pattern in study.marks:
+        if not any(covers(pattern, path) for path in paths):
+            raise SpecError("matches no input of this study.", "marks", pattern)
+    if only is None:
+        return study
+    only = only if isinstance(only, list) else [only]
+    for name in only:
+        require_choice(name, study.buildings, "only")
+    table["buildings"] = {k: v for k, v in table["buildings"].items() if k in only}
+    return _STUDY.validate_python(table)
+
+
+def stored_study(definition: str) -> Study:
+    """The study of a stored run, from `Study.as_json`."""
+    with _problems_of("the stored study"):
+        return _STUDY.validate_python(json.loads(definition))
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """`KEY=VALUE`, where the value is TOML, or else plain text."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {text}: write KEY=VALUE, as in --set sampling.samples=50.")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key.strip(), value.strip()
+
+
+@contextmanager
+def _problems_of(place: object) -> Iterator[None]:
+    try:
+        yield
+    except (ValidationError, SpecError) as error:
+        raise InputError("\n".join(f"{place}: {line}" for line in describe(error))) from None
+
+
+def _read_toml(path: Path) -> tuple[str, Table]:
+    source = read_text(path, LARGEST_FILE_BYTES)
+    try:
+        table = tomllib.loads(source)
+        if all(len(key) <= DEEPEST_NESTING for key, _ in leaves(table)):
+            return source, table
+    except ValueError as error:
+        raise InputError(f"{path}: not valid TOML: {error}.") from None
+    except RecursionError:
+        pass
+    raise InputError(f"{path}: tables and lists may nest at most {DEEPEST_NESTING} deep.")
+
+
+def _quick_changes(table: Table, shorter: Any) -> Table:
+    """The file's `[quick]` table; without one, a capacity study takes few samples."""
+    if isinstance(shorter, dict):
+        return shorter
+    if shorter is not None:
+        raise SpecError(f"is {show(shorter)}; it must be a table.", "quick")
+    if table.get("kind") != "capacity":
+        return {}
+    full = resolve(merged(table, {}) | {"paper": None})
+    assert isinstance(full, CapacityStudy)
+    most = max(len(building.variables) for building in full.buildings.values())
+    return {"sampling": {"samples": min(full.sampling.samples, max(QUICK_SAMPLES, most + 2))}}
+
+
+def _read_paper(name: Any, study_path: Path) -> Table:
+    """A file beside the study file, or the paper of a built-in study. Its `published` key names
+    a CSV file, whose rows are taken in so that the stored study needs neither file."""
+    if not isinstance(name, str):
+        raise SpecError(f"is {show(name)}; it must name a file or a built-in study.", "paper")
+    built_in = built_in_studies().get(name)
+    path = built_in.with_name("paper.toml") if built_in else study_path.parent / name
+    _, paper = _read_toml(path)
+    if isinstance(paper.get("published"), str):
+        values = path.parent / paper["published"]
+        rows = csv.DictReader(io.StringIO(read_text(values, LARGEST_FILE_BYTES)))
+        try:
+            paper["published"] = [row | {"value": float(row["value"])} for row in rows]
+        except (KeyError, TypeError, ValueError, csv.Error):
+            raise InputError(
+                f"{values}, line {rows.line_num}: expected exhibit,row_key,column_key,value "
+                "with a number as the value."
+            ) from None
+    return paper

@@ -1,0 +1,133 @@
+"""What every kind of study has."""
+
+import json
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from tracker.probability.joint import Joint
+from tracker.spec.base import (
+    Count,
+    KeyPath,
+    Name,
+    Number,
+    Positive,
+    Spec,
+    SpecError,
+    Text,
+    by_key,
+    dotted,
+    require_distinct,
+    show,
+)
+from tracker.spec.rc_frame import RcFrame
+from tracker.spec.tables import leaves
+from tracker.spec.variables import MOST_VARIABLES, Correlation, Variable, joint_of
+
+POOLED = "all"
+MOST_BUILDINGS = 1000
+MARKS = ("published", "assumed")
+
+BuildingType = RcFrame
+AnyBuilding = Annotated[BuildingType, by_key("type", BuildingType)]
+
+
+class PublishedValue(Spec):
+    exhibit: Name
+    row_key: Name
+    column_key: Name
+    value: Number
+
+
+class Claim(Spec):
+    """One of a paper's conclusions. Its query takes `:run_id` and gives one row, with `holds`
+    (NULL if this run cannot tell) and the columns that `evidence` names, as in `{largest:.2f}`."""
+
+    claim: Text
+    evidence: Text = ""
+    sql: Text
+
+
+class Paper(Spec):
+    """The publication that a study is compared with.
+
+    Each query in `computed` takes `:run_id` and gives `row_key`, `column_key` and `computed`
+    for the exhibit that it is named after.
+    """
+
+    citation: Text
+    exhibits: Name | None = None
+    notes: tuple[Text, ...] = ()
+    published: tuple[PublishedValue, ...] = ()
+    computed: dict[Name, Text] = {}
+    claims: tuple[Claim, ...] = ()
+
+    @model_validator(mode="after")
+    def _each_once(self) -> Self:
+        cells = [(value.exhibit, value.row_key, value.column_key) for value in self.published]
+        require_distinct(cells, "published")
+        return self
+
+
+def _check_mark(mark: str) -> str:
+    if mark.partition(":")[0].strip() not in MARKS:
+        raise SpecError(f'is {show(mark)}; write "published" or "assumed", then ": a note".')
+    return mark
+
+
+class Study(Spec):
+    """A study file, with every variant and default written out."""
+
+    name: Name
+    kind: str
+    title: Text = ""
+    seed: Count = 0
+    time_limit_s: Annotated[Positive, Field(le=1e6)] = 600.0
+    variables: Annotated[dict[Name, Variable], Field(max_length=MOST_VARIABLES)] = {}
+    correlations: tuple[Correlation, ...] = ()
+    buildings: Annotated[dict[Name, AnyBuilding], Field(max_length=MOST_BUILDINGS)] = {}
+    marks: dict[Text, Annotated[Text, AfterValidator(_check_mark)]] = {}
+    paper: Paper | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if POOLED in self.buildings:
+            raise SpecError("is the name of the pooled fits. Choose another.", "buildings", POOLED)
+        for building in self.buildings or [""]:
+            self.joint(building)
+        return self
+
+    def variables_of(self, building: str) -> dict[str, Variable]:
+        """A building's variables, or with "" those of a study that has no building."""
+        return self.buildings[building].variables if building else self.variables
+
+    def joint(self, building: str) -> Joint:
+        return joint_of(self.variables_of(building), self.correlations)
+
+    def as_json(self) -> str:
+        """The stored form. It keeps the order of the variables, which results depend on."""
+        return json.dumps(self.model_dump(mode="json", exclude_none=True), ensure_ascii=False)
+
+    def inputs(self) -> Iterator[tuple[KeyPath, Any]]:
+        """Every input value. A building's variables appear only where they differ."""
+        table = self.model_dump(mode="json", exclude={"marks", "paper", "title"}, exclude_none=True)
+        for building in table["buildings"].values():
+            own = building["variables"].items()
+            building["variables"] = {k: v for k, v in own if v != table["variables"].get(k)}
+        return ((path, value) for path, value in leaves(table) if value not in ("", []))
+
+    def mark_of(self, path: KeyPath) -> tuple[str | None, str | None]:
+        """`published` or `assumed`, and a note, from the last pattern that covers the input."""
+        for pattern, text in reversed(self.marks.items()):
+            if covers(pattern, path):
+                mark, _, note = text.partition(":")
+                return mark.strip(), note.strip() or None
+        return None, None
+
+
+def covers(pattern: str, path: KeyPath) -> bool:
+    """Whether a pattern names this input or a table that holds it. `*` matches any text."""
+    pattern = pattern.replace("[", "[[]")
+    return any(fnmatchcase(dotted(path[:depth]), pattern) for depth in range(1, len(path) + 1))

@@ -1,0 +1,37 @@
+"""Writes a study file for a user to edit."""
+
+import json
+import re
+from pathlib import Path
+
+from tracker.errors import InputError
+from tracker.files import replacing
+from tracker.formats.text import read_text
+from tracker.names import slug
+from tracker.paths import data_folder
+from tracker.spec.base import SpecError, check_name
+from tracker.spec.loading import LARGEST_FILE_BYTES, find_study
+
+
+def starter_study() -> Path:
+    return data_folder("experiments") / "starter.toml"
+
+
+def write_new_study(name: str, template: str | Path | None) -> Path:
+    """NAME.toml in the working folder, or the path itself if `name` ends in .toml."""
+    path = Path(name) if name.endswith(".toml") else Path(f"{slug(name)}.toml")
+    name = path.stem if name.endswith(".toml") else name
+    try:
+        check_name(name)
+    except SpecError as error:
+        raise InputError(f"a study's name {error}") from None
+    if path.exists():
+        raise InputError(f"{path} exists already. Choose another name, or remove it.")
+    text = read_text(find_study(template) if template else starter_study(), LARGEST_FILE_BYTES)
+    line = f"name = {json.dumps(name, ensure_ascii=False)}"
+    text = re.sub(r"(?m)^name *=.*$", lambda _: line, text, count=1)
+    note = "  # Put back to get the paper's exhibits, published values and claims."
+    text = re.sub(r"(?m)^paper *=.*$", lambda found: f"# {found[0]}{note}", text, count=1)
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+    return path

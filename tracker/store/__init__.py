@@ -1,0 +1,1 @@
+"""Tables, transactions, checksums, lineage and archives."""

@@ -1,0 +1,66 @@
+"""Stores analyses, and finds those that need not be run again."""
+
+import logging
+import secrets
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from tracker.store import rows
+from tracker.store.integrity import damaged_analyses
+from tracker.store.tables import TABLES
+
+REPEATABLE = ("completed", "diverged", "invalid-input")
+"""Outcomes that follow from the inputs. A crash or a time-out may not, and is tried again."""
+log = logging.getLogger(__name__)
+
+
+def store_analysis(
+    connection: Connection, identity: Mapping[str, Any], answer: Mapping[str, Any]
+) -> str:
+    """`identity` has the key and what it hashes; `answer` is what a worker returned."""
+    analysis_id = secrets.token_hex(8)
+    results = {
+        name: rows.prepare(name, produced, analysis_id=analysis_id)
+        for name, produced in answer.get("rows", {}).items()
+    }
+    checksums = [row["checksum"] for prepared in results.values() for row in prepared]
+    analysis = {
+        **identity,
+        "id": analysis_id,
+        "environment_id": rows.share(connection, "environment", answer["environment"]),
+        "outcome": answer["outcome"],
+        "stop_reason": answer["stop_reason"],
+        "rescue_steps": answer.get("rescue_steps", 0),
+        "seconds": answer["seconds"],
+        "log": answer.get("log"),
+        "created_at": rows.now(),
+        "row_count": len(checksums),
+        "checksum_sum": sum(checksums),
+    }
+    rows.insert(connection, "analysis", [analysis])
+    for name, prepared in results.items():
+        rows.insert_new(connection, name, prepared)
+    return analysis_id
+
+
+def reusable(connection: Connection, keys: Sequence[str]) -> dict[str, list[str]]:
+    """For each key that has any, the ids of its intact analyses, oldest first."""
+    analysis = TABLES["analysis"].c
+    query = select(analysis.id, analysis.key).where(analysis.outcome.in_(REPEATABLE))
+    found = [
+        row
+        for batch in rows.chunks(keys)
+        for row in connection.execute(
+            query.where(analysis.key.in_(batch)).order_by(analysis.created_at)
+        )
+    ]
+    damaged = damaged_analyses(connection, [row.id for row in found])
+    if damaged:
+        log.warning("Not reusing %d stored analyses that fail `seistrack check`.", len(damaged))
+    by_key: dict[str, list[str]] = {}
+    for row in found:
+        if row.id not in damaged:
+            by_key.setdefault(row.key, []).append(row.id)
+    return by_key

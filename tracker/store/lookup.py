@@ -1,0 +1,37 @@
+"""Finds the run or analysis that a user means."""
+
+from tracker.errors import InputError
+from tracker.store.database import Database, Record
+
+
+def find_run(database: Database, name: str) -> Record:
+    """A row of `v_run`, by id, by a study's name, or by a unique start of an id.
+
+    A study's name means its latest run that is not a rerun.
+    """
+    for condition in ("run_id = :name", "study = :name"):
+        order = "parent_run_id IS NOT NULL, started_at DESC"
+        query = f"SELECT * FROM v_run WHERE {condition} ORDER BY {order} LIMIT 1"
+        if found := database.select(query, name=name):
+            return found[0]
+    hint = "`seistrack runs` lists them."
+    return find_run(database, find_id(database, "run", name, hint))
+
+
+def find_id(database: Database, table: str, prefix: str, hint: str = "") -> str:
+    """The one id in the table that starts with the prefix."""
+    query = f"SELECT id FROM {table} WHERE substr(id, 1, :length) = :prefix ORDER BY id LIMIT 4"
+    found = [row["id"] for row in database.select(query, prefix=prefix, length=len(prefix))]
+    if len(found) == 1 and prefix:
+        return str(found[0])
+    what = table.replace("_", " ")
+    if found and prefix:
+        raise InputError(f"{prefix}: could be {what} {' or '.join(found)}. Give more of the id.")
+    raise InputError(f"{prefix}: no such {what} in {database.name}. {hint}".strip())
+
+
+def latest_runs(database: Database) -> list[Record]:
+    """The latest finished run of each study, leaving reruns out."""
+    query = """SELECT * FROM v_run WHERE status = 'finished' AND parent_run_id IS NULL
+        ORDER BY started_at"""
+    return list({run["study"]: run for run in database.select(query)}.values())

@@ -1,0 +1,42 @@
+"""Selects everything that a set of runs rests on."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Select, or_, select
+
+from tracker.store.tables import LOCAL, METADATA, TABLES, result_tables, run_tables
+
+
+def with_ancestors(connection: Connection, run_ids: Sequence[str]) -> list[str]:
+    """The runs, and the runs that they are reruns of."""
+    run = TABLES["run"].c
+    found = list(dict.fromkeys(run_ids))
+    for run_id in found:
+        parent = connection.execute(select(run.parent_run_id).where(run.id == run_id)).scalar()
+        if parent is not None and parent not in found:
+            found.append(parent)
+    return found
+
+
+def rows_behind(run_ids: Sequence[str] | None) -> dict[str, Select[Any]]:
+    """A query for each table, in an order that can be inserted. None selects every row."""
+    tables = [table for table in METADATA.sorted_tables if table.name not in LOCAL]
+    if run_ids is None:
+        return {table.name: select(table) for table in tables}
+    links = TABLES["run_analysis"].c
+    used = select(links.analysis_id).where(links.run_id.in_(run_ids))
+    wanted: dict[str, Any] = {"run": TABLES["run"].c.id.in_(run_ids)}
+    wanted |= {table.name: table.c.run_id.in_(run_ids) for table in run_tables()}
+    wanted |= {table.name: table.c.analysis_id.in_(used) for table in result_tables()}
+    # A shared row is wanted if a wanted row refers to it.
+    for table in reversed(tables):
+        if table.name not in wanted:
+            users = [
+                table.c.id.in_(select(link.parent).where(wanted[other.name]))
+                for other in tables
+                for link in other.foreign_keys
+                if link.column.table is table and other not in result_tables()
+            ]
+            wanted[table.name] = or_(*users)
+    return {table.name: select(table).where(wanted[table.name]) for table in tables}

@@ -1,0 +1,31 @@
+"""Every table, and who owns its rows."""
+
+from sqlalchemy import Table
+
+from tracker.store.tables import analyses, capacity, runs
+from tracker.store.tables.base import METADATA
+
+__all__ = ["METADATA", "analyses", "capacity", "runs"]
+
+TABLES = METADATA.tables
+LOCAL = {"mirror_link"}
+PLANNED = {
+    "study_input",
+    "run_building",
+    "random_variable",
+    "correlation",
+    "sample",
+    "sample_value",
+    "run_analysis",
+}
+"""What an interrupted run keeps. The rest of its rows are derived again when it carries on."""
+
+
+def run_tables() -> list[Table]:
+    """Tables whose rows belong to a run, parents first."""
+    return [t for t in METADATA.sorted_tables if "run_id" in t.c and t.name not in LOCAL]
+
+
+def result_tables() -> list[Table]:
+    """Tables whose rows an analysis produced."""
+    return [t for t in METADATA.sorted_tables if "analysis_id" in t.c and "run_id" not in t.c]

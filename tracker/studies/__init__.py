@@ -1,0 +1,1 @@
+"""Each kind of study, and the machinery that runs any of them."""

@@ -1,0 +1,86 @@
+"""The kind `capacity`: sample, push, read the limit states, and fit."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tracker.probability import sampling
+from tracker.probability.point_estimates import axis_points
+from tracker.probability.streams import Stream
+from tracker.spec.capacity import CapacityStudy
+from tracker.spec.study import Study
+from tracker.studies.capacity_models import store_capacity_models
+from tracker.studies.context import Point, RunContext
+from tracker.studies.evaluation import Request
+from tracker.studies.limit_states import store_limit_states
+
+
+def execute(context: RunContext, study: CapacityStudy) -> None:
+    context.evaluate(
+        [
+            pushover_request(study, building, pattern, point, study.pushover_options())
+            for building in study.buildings
+            for point in context.samples(building, partial(draw_samples, study, building))
+            for pattern in study.load_patterns
+        ]
+    )
+    store_limit_states(context, study.limit_states)
+    store_capacity_models(context, study)
+
+
+def count_analyses(study: CapacityStudy) -> dict[str, int]:
+    samples = sum(
+        1 + study.random_samples(name) + _axis_count(study, name) for name in study.buildings
+    )
+    return {"pushover": samples * len(study.load_patterns)}
+
+
+def draw_samples(study: CapacityStudy, building: str) -> list[Point]:
+    """The median model, any random samples, then any point-estimate points.
+
+    Every building draws from the same stream, so variants are compared on the same samples.
+    """
+    joint = study.joint(building)
+    points: list[Point] = []
+
+    def add(role: str, values: Any, axis: str | None = None, weight: float | None = None) -> None:
+        named = dict(zip(joint.names, map(float, values), strict=True))
+        points.append(Point(len(points), role, named, axis, weight))
+
+    add("median", joint.from_standard(np.zeros((1, len(joint.names))))[0])
+    if count := study.random_samples(building):
+        stream, method = Stream(study.seed, "samples"), study.sampling.method
+        if method == "monte-carlo":
+            drawn = sampling.monte_carlo(joint, count, stream)
+        else:
+            drawn = sampling.latin_hypercube(joint, count, stream, controlled=method != "lhs")
+        for values in drawn:
+            add("random", values, weight=1 / count)
+    if _axis_count(study, building):
+        plan = axis_points(len(joint.names), study.sampling.points)
+        rows = zip(joint.from_standard(plan.standard), plan.axes, plan.weights, strict=True)
+        for values, axis, weight in rows:
+            add("point-estimate", values, joint.names[axis], weight)
+    return points
+
+
+def pushover_request(
+    study: Study, building: str, pattern: str, point: Point, options: Mapping[str, Any]
+) -> Request:
+    realised = study.buildings[building].realise(point.values)
+    return Request(
+        "pushover",
+        {"model": realised.model, "load_pattern": pattern, "options": options},
+        f"{building} / {pattern} / sample {point.sample}",
+        {"building": building, "load_pattern": pattern, "sample": point.sample},
+        realised.refusal,
+        cost=10 * study.buildings[building].storeys ** 1.4,
+    )
+
+
+def _axis_count(study: CapacityStudy, building: str) -> int:
+    if study.sampling.method != "point-estimate":
+        return 0
+    return len(study.buildings[building].variables) * (study.sampling.points // 2 * 2)

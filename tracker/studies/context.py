@@ -1,0 +1,95 @@
+"""What a kind of study is given to work with."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tracker.errors import StorageError
+from tracker.probability.streams import Stream
+from tracker.spec.study import Study
+from tracker.store import rows
+from tracker.store.database import Database, Record
+from tracker.studies.evaluation import Request
+
+
+@dataclass(frozen=True)
+class Point:
+    """A sample: its number, what it is for, and the drawn value of each variable."""
+
+    sample: int
+    role: str
+    values: Mapping[str, float]
+    axis: str | None = None
+    weight: float | None = None
+
+
+@dataclass(frozen=True)
+class RunContext:
+    """A run in progress. A rerun takes its samples from `parent_run_id`."""
+
+    database: Database
+    run_id: str
+    study: Study
+    evaluate: Callable[[Sequence[Request]], list[str]]
+    parent_run_id: str | None = None
+
+    def stream(self, *name: str | int) -> Stream:
+        return Stream(self.study.seed, *name)
+
+    def select(self, sql: str, **parameters: Any) -> list[Record]:
+        """A query that may use `:run_id`."""
+        return self.database.select(sql, run_id=self.run_id, **parameters)
+
+    def insert(self, table: str, new_rows: Iterable[Mapping[str, Any]]) -> list[rows.Values]:
+        """Stores rows of this run, and returns them with their ids."""
+        with self.database.write() as connection:
+            return rows.insert(connection, table, new_rows, run_id=self.run_id)
+
+    def samples(self, building: str, draw: Callable[[], Sequence[Point]]) -> list[Point]:
+        """The building's planned samples. They are drawn once; after that the stored ones are
+        the inputs, for a resumed run and a rerun alike."""
+        if stored := self.stored_samples(building):
+            return stored
+        inherited = self.stored_samples(building, self.parent_run_id) if self.parent_run_id else []
+        self.store_samples(building, inherited or draw())
+        return self.stored_samples(building)
+
+    def store_samples(self, building: str, points: Sequence[Point]) -> None:
+        samples, values = [], []
+        for point in points:
+            own = {"sample": point.sample}
+            samples.append(own | {"role": point.role, "axis": point.axis, "weight": point.weight})
+            used = self.study.buildings[building].realise(point.values).used if building else None
+            values += [
+                own | {"variable": name, "drawn": drawn, "value": (used or point.values)[name]}
+                for name, drawn in point.values.items()
+            ]
+        with self.database.write() as connection:
+            rows.upsert(connection, "sample", samples, run_id=self.run_id, building=building)
+            rows.upsert(connection, "sample_value", values, run_id=self.run_id, building=building)
+
+    def stored_samples(self, building: str, run_id: str | None = None) -> list[Point]:
+        """The planned ones. Those that a search chose follow from results, and are not inputs."""
+        where = "WHERE run_id = :run_id AND building = :building"
+        parameters = {"run_id": run_id or self.run_id, "building": building}
+        drawn = {
+            (row["sample"], row["variable"]): row["drawn"]
+            for row in self.database.select(f"SELECT * FROM sample_value {where}", **parameters)
+        }
+        names = self.study.variables_of(building)
+        query = f"SELECT * FROM sample {where} AND role <> 'search' ORDER BY sample"
+        try:
+            return [
+                Point(
+                    row["sample"],
+                    row["role"],
+                    {name: drawn[row["sample"], name] for name in names},
+                    row["axis"],
+                    row["weight"],
+                )
+                for row in self.database.select(query, **parameters)
+            ]
+        except KeyError as error:
+            raise StorageError(
+                f"run {parameters['run_id']} has lost the sample value {error} of {building}."
+            ) from None

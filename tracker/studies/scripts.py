@@ -1,0 +1,31 @@
+"""Finds a stored analysis and has it written out as a standalone script."""
+
+import json
+import logging
+import re
+
+from tracker.errors import InputError
+from tracker.solver.revisions import revision
+from tracker.solver.standalone import standalone_script
+from tracker.store.database import Database
+from tracker.store.lookup import find_id
+
+log = logging.getLogger(__name__)
+
+
+def script_of(database: Database, analysis: str) -> str:
+    """`analysis` is an id, the start of one, or a whole key."""
+    keyed = database.select(
+        "SELECT id FROM analysis WHERE key = :key ORDER BY created_at", key=analysis
+    )
+    hint = "v_analysis has the ids."
+    analysis_id = keyed[0]["id"] if keyed else find_id(database, "analysis", analysis, hint)
+    [row] = database.select("SELECT * FROM analysis WHERE id = :id", id=analysis_id)
+    if row["outcome"] == "invalid-input":
+        raise InputError(f"analysis {analysis_id} has no model to build: {row['stop_reason']}")
+    inputs = json.loads(row["inputs"])
+    if (current := revision(inputs["model"]["type"], row["procedure"])) != row["revision"]:
+        log.warning("Stored by %s; this script is %s, and may differ.", row["revision"], current)
+    # An archive's text could otherwise close the docstring that this goes into.
+    heading = f"Analysis {analysis_id}, first solved with OpenSeesPy {row['solver']}."
+    return standalone_script(re.sub(r"[^\w .,+-]", "", heading), row["procedure"], inputs)
