@@ -68,14 +68,15 @@ class Child:
         self.close()
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (lives as long as the process)
         # The child sees the packages that this process sees, and none in the working folder.
-        path = os.pathsep.join([str(PACKAGE.parent), *filter(None, sys.path[1:])])
+        folders = list(filter(None, sys.path[1:]))
+        own = [] if str(PACKAGE.parent) in folders else [str(PACKAGE.parent)]
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", WORKER_MODULE],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
             encoding="utf-8",
-            env=os.environ | SINGLE_THREADED | {"PYTHONPATH": path},
+            env=os.environ | SINGLE_THREADED | {"PYTHONPATH": os.pathsep.join(own + folders)},
         )
         if self._cancelled:
             process.kill()

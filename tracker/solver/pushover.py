@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -18,23 +18,24 @@ MAX_STEPS = 20_000
 LARGEST_JUMP = 5.0
 REACTION_TOLERANCE = 1e-5
 # A step that loses this share of the peak at once may have jumped to another equilibrium.
-SUDDEN_LOSS = 0.03
-MAX_RESTARTS = 8
+SUDDEN_LOSS = 0.02
+MAX_RESTARTS = 20
+STILL_MOVING = 0.05
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """One way to take a step. `control` is the roof, or the top of the fastest-drifting storey."""
+    """One way to take a step. `control` is the roof, or the top of the mechanism."""
 
     algorithm: tuple[str, ...]
     iterations: int
     size: float
-    control: str = "storey"
+    control: str = "mechanism"
 
 
 LADDER = (
-    Attempt(("KrylovNewton",), 25, 1.0),
-    Attempt(("Newton",), 12, 0.5),
+    Attempt(("Newton",), 10, 1.0),
+    Attempt(("KrylovNewton",), 25, 0.5),
     Attempt(("KrylovNewton",), 40, 0.2),
     Attempt(("NewtonLineSearch",), 40, 0.2),
     Attempt(("KrylovNewton", "-iterate", "initial", "-increment", "initial"), 200, 0.2),
@@ -42,8 +43,36 @@ LADDER = (
     Attempt(("KrylovNewton",), 100, 2.0),
     Attempt(("ModifiedNewton", "-initial"), 3000, 0.5),
 )
-# A rejected step is covered again in short ones. A sudden loss that they show too is believed.
-FIRST_SHORT_RUNG, SHORT_STEPS, BACK_OFF = 2, 6, 3
+# After a rejected step, the stretch before it is covered again in short steps: a longer stretch
+# each time, by each of these rungs in turn.
+DETOUR_RUNGS = (2, 3, 4)
+STEPS_PER_STEP = 6
+# A sudden loss is a property of the structure if this many approaches all meet it.
+APPROACHES_TO_BELIEVE = 5
+
+
+@dataclass
+class Detours:
+    """What earlier passes have shown: the first rung for each step that is not to be taken
+    plainly, and the drift of each step that was rejected."""
+
+    first_rungs: dict[int, int] = field(default_factory=dict)
+    rejected_at_pct: list[float] = field(default_factory=list)
+
+    def near(self, drift_pct: float, step_pct: float) -> int:
+        return sum(abs(drift_pct - other) <= step_pct for other in self.rejected_at_pct)
+
+    def avoid(self, step: int, drift_pct: float, step_pct: float) -> None:
+        """The trouble often starts in a step that converged, so come at it from further back."""
+        tries = self.near(drift_pct, step_pct)
+        self.rejected_at_pct.append(drift_pct)
+        start = max(step - 1 - 3 * tries, 1)
+        kept = {earlier: rung for earlier, rung in self.first_rungs.items() if earlier < start}
+        length = sum(
+            1 if each in self.first_rungs else STEPS_PER_STEP for each in range(start, step)
+        )
+        stretch = range(start, start + length + STEPS_PER_STEP)
+        self.first_rungs = kept | dict.fromkeys(stretch, DETOUR_RUNGS[tries % len(DETOUR_RUNGS)])
 
 
 def push(
@@ -52,23 +81,15 @@ def push(
     """Pushes the model to the right under the given shares of the base shear.
 
     OpenSees cannot take back a step that it has accepted. To reject one, the model is built and
-    pushed again: every earlier step repeats exactly, and that one starts lower on the ladder.
+    pushed again: the earlier steps repeat exactly, and then take a detour.
     """
-    first_rungs: dict[int, int] = {}
-    dead_ends = 0
+    detours = Detours()
     for _ in range(MAX_RESTARTS + 1):
-        attempt = Pushover(ops, build(), shares, options, first_rungs)
+        attempt = Pushover(ops, build(), shares, options, detours)
         outcome, reason = attempt.run()
-        step, rung = len(attempt.curve), max(attempt.rung + 1, FIRST_SHORT_RUNG)
-        if reason == "no-convergence":
-            # The trouble often starts in a step that converged, so come at it from further back.
-            dead_ends += 1
-            step, rung = max(step - BACK_OFF * dead_ends, 1), FIRST_SHORT_RUNG
-        elif reason != "unphysical-step":
+        if reason not in ("unphysical-step", "no-convergence"):
             break
-        first_rungs = {earlier: first for earlier, first in first_rungs.items() if earlier < step}
-        short = range(step, step + SHORT_STEPS * (len(attempt.curve) - step + 1))
-        first_rungs |= dict.fromkeys(short, FIRST_SHORT_RUNG) | {step: rung}
+        detours.avoid(len(attempt.curve), attempt.curve[-1][0], options["step_pct"])
     return {
         "outcome": outcome,
         "stop_reason": reason,
@@ -92,10 +113,10 @@ class Pushover:
         model: Model,
         shares: Sequence[float],
         options: Mapping[str, Any],
-        first_rungs: Mapping[int, int],
+        detours: Detours,
     ) -> None:
         self._ops, self._model, self._shares, self._options = ops, model, shares, options
-        self._first_rungs = first_rungs
+        self._detours = detours
         levels = [0.0, *(floor.level_m for floor in model.floors)]
         self._heights_m = [top - bottom for bottom, top in pairwise(levels)]
         self._watch = DamageWatch(ops, model.hinges)
@@ -104,7 +125,7 @@ class Pushover:
         self._movement_m = levels[1:]
         self.curve: list[tuple[float, float, float]] = []
         self.events: list[dict[str, Any]] = []
-        self.rescue_steps = self.rung = 0
+        self.rescue_steps = 0
 
     def run(self) -> tuple[str, str]:
         """Fills `curve` and `events`. Returns the outcome and the reason for stopping."""
@@ -139,22 +160,22 @@ class Pushover:
     def _advance(self, step_pct: float) -> bool:
         """Takes one step, going down the ladder until an attempt converges.
 
-        The controlled floor is the top of the storey that drifted most in the last step. Past the
-        peak the other storeys unload and the roof can move backwards, but that floor does not.
+        The controlled floor is the top of the highest storey that is still drifting forward. Past
+        the peak the storeys above it unload and the roof can move back, but that floor does not.
         """
         drifts_pct = self._drifts_pct(self._movement_m)
-        critical = drifts_pct.index(max(drifts_pct))
-        for rung in range(self._first_rungs.get(len(self.curve), 0), len(LADDER)):
+        fastest_pct = max(drifts_pct)
+        top = max(i for i, drift in enumerate(drifts_pct) if drift >= STILL_MOVING * fastest_pct)
+        least_m = 0.25 * self._heights_m[drifts_pct.index(fastest_pct)] / 100
+        for rung in range(self._detours.first_rungs.get(len(self.curve), 0), len(LADDER)):
             attempt = LADDER[rung]
-            floor = critical if attempt.control == "storey" else -1
+            floor = top if attempt.control == "mechanism" else -1
             nodes = list(self._model.floors[floor].weights_kn)
-            own_m = self._heights_m[critical] / 100
-            per_pct_m = max(self._movement_m[floor] / drifts_pct[critical], 0.25 * own_m)
+            per_pct_m = max(self._movement_m[floor] / fastest_pct, least_m)
             increment_m = attempt.size * step_pct * per_pct_m
             self._ops.integrator("DisplacementControl", nodes[len(nodes) // 2], 1, increment_m)
             use_algorithm(self._ops, self._model, attempt.algorithm, attempt.iterations)
             if self._ops.analyze(1) == 0:
-                self.rung = rung
                 self.rescue_steps += rung > 0
                 return True
         return False
@@ -169,7 +190,8 @@ class Pushover:
             return False
         loss_kn = self.curve[-1][2] - ops.getTime()
         sudden = loss_kn > SUDDEN_LOSS * max(point[2] for point in self.curve)
-        if sudden and len(self.curve) not in self._first_rungs:
+        met = self._detours.near(self.curve[-1][0], self._options["step_pct"])
+        if sudden and met < APPROACHES_TO_BELIEVE - 1:
             return False
         ops.reactions()
         reactions_kn = sum(ops.nodeReaction(node, 1) for node in model.supports)
