@@ -7,6 +7,8 @@ from tracker.solver.model import Model
 
 GRAVITY_PATTERN = 1
 GRAVITY_STEPS = 5
+# Hardening steel balances any load at some strain. A floor that sinks by this share has fallen.
+CRUSHED = 0.02
 # The out-of-balance force that a step may keep, as a fraction of the building's weight.
 # No rescue ever loosens it.
 BALANCE_TOLERANCE = 1e-7
@@ -29,13 +31,17 @@ def use_algorithm(ops: Any, model: Model, algorithm: tuple[str, ...], iterations
 
 
 def apply_gravity(ops: Any, model: Model) -> bool:
-    """Loads the joints and holds that load. False if no equilibrium was found."""
+    """Loads the joints and holds that load. False if the model does not stand under it."""
     ops.timeSeries("Linear", GRAVITY_PATTERN)
     ops.pattern("Plain", GRAVITY_PATTERN, GRAVITY_PATTERN)
     for floor in model.floors:
         for node, weight_kn in floor.weights_kn.items():
             ops.load(node, 0.0, -weight_kn, 0.0)
     start_statics(ops, model)
-    converged: bool = ops.analyze(GRAVITY_STEPS) == 0
+    converged = ops.analyze(GRAVITY_STEPS) == 0
     ops.loadConst("-time", 0.0)
-    return converged
+    return converged and all(
+        abs(ops.nodeDisp(node, 2)) < CRUSHED * floor.level_m
+        for floor in model.floors
+        for node in floor.weights_kn
+    )

@@ -1,0 +1,107 @@
+import shutil
+import signal
+import socket
+import urllib.request
+
+import psutil
+import pytest
+
+from tests.support import SMALL, scalar, seistrack, started
+from tracker import Tracker
+from tracker.mirror.location import apply_settings
+
+ODD = 'Bâtiment "A" <1>; 5%'
+
+
+def client_of(tracker):
+    apply_settings()
+    from mlflow import MlflowClient
+
+    return MlflowClient(f"sqlite:///{tracker.home / 'mlflow.db'}")
+
+
+def runs_in(tracker, study):
+    client = client_of(tracker)
+    found = client.search_runs([client.get_experiment_by_name(study).experiment_id])
+    return {run.info.run_name: run for run in found}, len(found)
+
+
+def test_a_run_has_a_parent_and_a_child_for_each_case(tracker, tmp_path):
+    states = {"LS8": {"criterion": "park-yield"}, "../=[5%]": {"criterion": "peak"}}
+    run = tracker.run(SMALL, overrides={"name": ODD, "limit_states": states})
+    runs, _ = runs_in(tracker, ODD)
+    assert set(runs) == {ODD, "low / uniform", "low / triangular"}
+    parent, child = runs[ODD], runs["low / uniform"]
+    assert parent.info.run_id == run.mlflow_run_id == child.data.tags["mlflow.parentRunId"]
+    assert parent.data.tags["seistrack.run_id"] == run.run_id
+    query = """SELECT {} FROM v_capacity_model WHERE limit_state = 'LS8'
+        AND method = 'least-squares' AND building = :building AND load_pattern = :pattern"""
+    for each, building, pattern in ((child, "low", "uniform"), (parent, "all", "all")):
+        for metric, column in (("beta_C/LS8", "beta_c"), ("m_C/LS8", "median")):
+            stored = scalar(tracker, query.format(column), building=building, pattern=pattern)
+            assert each.data.metrics[metric] == stored
+    assert len([key for key in child.data.metrics if key.startswith("beta_C/")]) == 2
+    assert (
+        child.data.params.items()
+        >= {"storeys": "2", "load_pattern": "uniform", "seed": "7"}.items()
+    )
+    files = {file.path for file in client_of(tracker).list_artifacts(run.mlflow_run_id)}
+    assert {"study.toml", "curves.png", "dispersion.png"} <= files
+    assert list(tmp_path.iterdir()) == [tracker.home]
+
+
+def test_sync_after_an_import_a_move_and_a_loss_makes_no_duplicates(tracker, small, tmp_path):
+    tracker.import_archives(small[2])
+    assert (tracker.sync(), tracker.sync()) == (1, 0)
+    tracker.close()
+    shutil.move(tracker.home, tmp_path / "moved here")
+    with Tracker(tmp_path / "moved here", progress=False) as moved:
+        assert "0 runs added" in seistrack(moved, "sync").stdout
+        runs, count = runs_in(moved, "small")
+        assert count == 3 and client_of(moved).list_artifacts(runs["small"].info.run_id)
+        client_of(moved).delete_run(runs["low / uniform"].info.run_id)
+        assert moved.sync() == 1
+        runs, count = runs_in(moved, "small")
+        assert count == 3 and moved.show("small").run.mlflow_run_id == runs["small"].info.run_id
+    assert not tracker.home.exists()
+
+
+def test_a_run_finishes_when_mlflow_cannot_be_reached(tracker, monkeypatch):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        monkeypatch.setenv(
+            "MLFLOW_TRACKING_URI", f"http://me:hunter2@127.0.0.1:{reserved.getsockname()[1]}"
+        )
+        done = seistrack(tracker, "run", SMALL)
+    assert done.returncode == 0 and "finished" in done.stdout
+    assert "MLflow at http://127.0.0.1" in done.stderr and "seistrack sync" in done.stderr
+    assert "hunter2" not in done.stderr
+
+
+def test_ui_serves_on_loopback_and_stops_cleanly(tracker, small):
+    tracker.import_archives(small[2])
+    with started(tracker, "ui") as process:
+        address = process.stdout.readline().strip()
+        assert address.startswith("http://127.0.0.1:") and "/runs?" in address
+        base = address.partition("/#")[0]
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(
+            f"{base}/api/2.0/mlflow/experiments/get-by-name?experiment_name=small"
+        ) as page:
+            assert page.status == 200
+        family = psutil.Process(process.pid).children(recursive=True)
+        listening = [
+            c.laddr.ip for each in family for c in each.net_connections() if c.status == "LISTEN"
+        ]
+        assert set(listening) == {"127.0.0.1"}
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 0
+    assert psutil.wait_procs(family, timeout=10)[1] == []
+
+
+@pytest.mark.parametrize("given", [None, "false"])
+def test_telemetry_is_off_unless_the_user_says_otherwise(monkeypatch, given):
+    environment = {"MLFLOW_DISABLE_TELEMETRY": given} if given else {}
+    monkeypatch.setattr("os.environ", environment)
+    apply_settings()
+    assert environment["MLFLOW_DISABLE_TELEMETRY"] == (given or "true")

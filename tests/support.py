@@ -1,0 +1,118 @@
+"""Helpers that several test modules share."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from sqlalchemy import text
+
+from tracker.execution.child import Child
+from tracker.hashing import canonical
+from tracker.spec.capacity import PushoverOptions
+from tracker.spec.loading import load_study
+from tracker.store.tables import METADATA
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+SMALL = DATA / "small.toml"
+SEISTRACK = [sys.executable, "-m", "tracker"]
+
+
+def flags(tracker):
+    url = tracker._connections.url
+    shared = ["--home", str(tracker.home)]
+    return shared if url.drivername == "sqlite" else [*shared, "--db", url.render_as_string(False)]
+
+
+def seistrack(tracker, *arguments, **options):
+    """The real command, in a process of its own."""
+    command = [*SEISTRACK, *flags(tracker), *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=600, **options)
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+@contextmanager
+def started(tracker, *arguments):
+    command = [*SEISTRACK, *flags(tracker), *map(str, arguments)]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        start_new_session=True,
+    ) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_until(condition, limit_s=180):
+    deadline = time.monotonic() + limit_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.01)
+    return value
+
+
+def scalar(tracker, query, **parameters):
+    with tracker.stream(query, parameters) as (_, rows):
+        return next(rows)[0]
+
+
+def tamper(tracker, statement, **parameters):
+    with tracker._connections.write() as connection:
+        assert connection.execute(text(statement), parameters).rowcount > 0
+
+
+def dump(tracker):
+    """Every stored value, by table."""
+    with tracker._database().read() as connection:
+        return {
+            name: sorted(map(repr, connection.execute(table.select())))
+            for name, table in METADATA.tables.items()
+            if name != "mirror_link"
+        }
+
+
+def numbers(tracker, run):
+    """A capacity run's results, without ids or times, to compare bit for bit."""
+    queries = [
+        "SELECT building, sample, variable, value FROM v_sample WHERE run_id = :run",
+        """SELECT a.label, a.key, a.outcome, c.step, c.drift_pct, c.roof_m, c.base_shear_kn
+        FROM v_analysis a LEFT JOIN v_curve c ON c.analysis_id = a.analysis_id
+        WHERE a.run_id = :run""",
+        """SELECT building, load_pattern, sample, limit_state, capacity, status
+        FROM v_limit_state WHERE run_id = :run""",
+        """SELECT building, load_pattern, limit_state, method, median, beta_c, beta_c_low
+        FROM v_capacity_model WHERE run_id = :run""",
+    ]
+    found = []
+    for query in queries:
+        with tracker.stream(query, {"run": run.run_id}) as (_, rows):
+            found.append(sorted(map(repr, rows)))
+    assert all(found)
+    return found
+
+
+def small_model(**overrides):
+    changes = {f"buildings.low.{key}": value for key, value in overrides.items()}
+    return load_study(SMALL, overrides=changes).study.buildings["low"].realise().model
+
+
+def solve(procedure, **inputs):
+    """Real OpenSees, in a child process."""
+    with closing(Child()) as child:
+        return child.solve({"procedure": procedure, "inputs": json.loads(canonical(inputs))}, 300)
+
+
+def push(model, pattern="uniform", **options):
+    options = PushoverOptions(**options).model_dump()
+    return solve("pushover", model=model, load_pattern=pattern, options=options)
