@@ -6,7 +6,7 @@ import urllib.request
 import psutil
 import pytest
 
-from tests.support import SMALL, scalar, seistrack, started
+from tests.support import DATA, SMALL, scalar, seistrack, started
 from tracker import Tracker
 from tracker.mirror.location import apply_settings
 
@@ -105,3 +105,18 @@ def test_telemetry_is_off_unless_the_user_says_otherwise(monkeypatch, given):
     monkeypatch.setattr("os.environ", environment)
     apply_settings()
     assert environment["MLFLOW_DISABLE_TELEMETRY"] == (given or "true")
+
+
+def test_form_has_its_iterations_as_steps(tracker):
+    changes = {"limit_states.overload": "R^3 - 2 * S^3", "methods": ["form", "sorm"]}
+    tracker.run(DATA / "resistance-load.toml", overrides=changes)
+    case = runs_in(tracker, "resistance-load")[0]["overload / base"]
+    steps = client_of(tracker).get_metric_history(case.info.run_id, "form_beta")
+    stored = tracker.sql("SELECT iteration, beta FROM v_form_iteration ORDER BY iteration")
+    assert sorted([step.step, step.value] for step in steps) == stored.to_numpy().tolist()
+    beta, pf = tracker.sql("SELECT beta, pf FROM v_reliability WHERE method = 'form'").iloc[0]
+    assert len(steps) > 2 and (case.data.metrics["form_beta"], case.data.metrics["pf"]) == (
+        beta,
+        pf,
+    )
+    assert case.data.metrics["importance/R"] + case.data.metrics["importance/S"] == pytest.approx(1)

@@ -16,6 +16,7 @@ CONTRACT = {
     "v_curve": "analysis_id step drift_pct roof_m base_shear_kn",
     "v_limit_state": "run_id analysis_id building load_pattern sample limit_state drift_pct base_shear_kn status",
     "v_capacity_model": "run_id building load_pattern limit_state method n n_excluded median unit beta_c",
+    "v_reliability": "run_id building scenario limit_state method beta pf evaluations converged",
     "v_comparison": "run_id study exhibit row_key column_key published computed",
     "v_claim": "run_id study claim holds evidence",
 }  # fmt: skip

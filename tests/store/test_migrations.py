@@ -110,3 +110,13 @@ def test_a_migration_that_fails_changes_nothing(either, monkeypatch):
         either.upgrade()
     with either._connections.read() as connection:
         assert inspect(connection).get_table_names() == []
+
+
+def test_an_old_sqlite_file_upgrades_itself_and_old_postgres_waits_to_be_asked(either):
+    migrate.upgrade(either._connections, FORMATS[0])
+    if either._connections.path is None:
+        with pytest.raises(InputError, match="seistrack upgrade"):
+            either.runs()
+        assert either.upgrade().before == FORMATS[0]
+    assert either.runs().empty
+    assert len(list(either.home.glob("*backup*.db"))) == (either._connections.path is not None)

@@ -14,6 +14,7 @@ from tracker.store.migrate import known_formats
 
 STUDIES = {
     SMALL: {"sampling.samples": 3, "load_patterns": "uniform"},
+    DATA / "resistance-load.toml": {"samples.monte_carlo": 1000},
 }
 
 if __name__ == "__main__":

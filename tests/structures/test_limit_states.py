@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import DATA
-from tracker.spec.capacity import TEN_LIMIT_STATES
+from tracker.spec.capacity import TEN_LIMIT_STATES, DamageIndex
 from tracker.structures.limit_states import Curve
 from tracker.studies.limit_states import StoredPushover, limit_state_row
 
@@ -58,3 +58,7 @@ def test_a_bilinear_curve_is_its_own_idealisation():
 def test_a_brittle_curve_yields_at_its_peak():
     found = states([0, 0.5, 1, 1.1], [0, 50, 100, 10])
     assert [found[name]["capacity"] for name in ("LS7", "LS8", "LS9")] == pytest.approx([1, 1, 1])
+
+
+def test_damage_index():
+    assert DamageIndex().at(1.52) == pytest.approx(68.04, abs=0.005)

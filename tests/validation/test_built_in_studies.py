@@ -9,6 +9,9 @@ from tracker.report.exhibits import exhibits_of
 
 EXHIBITS = {
     "capacity-lhs": ([2, 3], [4, 5, 9, 10, 11, 12, 13, 14]),
+    "capacity-point-estimate": ([1, 2, 3], [1, 3, 4]),
+    "response-surface-published": ([2, 3, 4, 5], [6]),
+    "response-surface": ([2, 3, 4, 5], [6]),
 }
 
 

@@ -11,7 +11,7 @@ from tracker.names import slug
 from tracker.spec.base import dotted
 from tracker.spec.study import POOLED
 from tracker.spec.tables import leaves
-from tracker.store.database import Database, Record
+from tracker.store.database import Database, Record, split
 
 LONGEST_PARAMETER = 5000
 
@@ -52,6 +52,7 @@ class Cases:
         self.children: dict[tuple[tuple[str, str], ...], Case] = {}
         self._add_analyses()
         self._add_capacity()
+        self._add_reliability()
 
     def case(self, building: str | None, **place: str | None) -> Case:
         key = tuple((k, v) for k, v in {"building": building, **place}.items() if v)
@@ -104,6 +105,39 @@ class Cases:
             if not method:
                 case.measure(model["difference_ratio"], "difference_ratio", model["limit_state"])
                 case.measure(model["n_excluded"], "n_excluded", model["limit_state"])
+
+    def _add_reliability(self) -> None:
+        """`pf` is FORM's, or without FORM the first method's. `form_beta` has a step for each
+        iteration, and is left out for a search that did not converge."""
+        steps = split(self._rows("v_form_iteration", "iteration"), "reliability_result_id")
+        points = split(self._rows("v_design_point"), "reliability_result_id")
+        for result in self._rows("v_reliability", "position, method"):
+            case = self.case(
+                result["building"], limit_state=result["limit_state"], scenario=result["scenario"]
+            )
+            case.describe(formula=result["formula"], distribution=result["distribution"])
+            for name in ("beta", "pf", "pf_high", "cov", "evaluations", "converged"):
+                case.measure(result[name], f"{name}_by_method", result["method"])
+            if "pf" not in case.metrics:
+                case.measure(result["pf"], "pf")
+            own = result["reliability_result_id"]
+            for step in steps.get(own, []):
+                case.measure(
+                    step["beta"], "form_beta" if result["converged"] else "form_beta_unconverged"
+                )
+                case.measure(step["g"], "form_g")
+            for point in points.get(own, []):
+                case.measure(point["importance"], "importance", point["variable"])
+        for row in self._rows("v_scenario", "parameter"):
+            case = self.case(
+                row["building"], limit_state=row["limit_state"], scenario=row["scenario"]
+            )
+            case.describe(**{f"sweep.{row['parameter']}": row["value"]})
+        for surface in self._rows("v_response_surface"):
+            for name in ("r2", "q2"):
+                self.parent.measure(
+                    surface[name], name, *filter(None, [surface["building"], surface["surface"]])
+                )
 
 
 def _flat(table: dict[str, Any]) -> dict[str, Any]:

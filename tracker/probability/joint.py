@@ -41,7 +41,7 @@ class Joint:
             self.normal_correlation[i, j] = self.normal_correlation[j, i] = corrected
         self._require_definite(given, "")
         self._require_definite(self.normal_correlation, " after the Nataf correction")
-        self.cholesky = np.linalg.cholesky(self.normal_correlation)
+        self.cholesky: Array = np.linalg.cholesky(self.normal_correlation).astype(float)
 
     def from_normal(self, correlated: Array) -> Array:
         """Values from standard normals that are already correlated."""

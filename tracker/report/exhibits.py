@@ -34,6 +34,7 @@ class Layer(BaseModel):
 
 class Exhibit(BaseModel):
     """A table if it has `sql`, a figure if it has `layers`. Every query takes `:run_id`.
+    A table leaves out those of its `optional` columns that are empty.
 
     A figure has one panel for each value of its queries' `panel` column, and takes an axis label
     from the columns `x_label` and `y_label` where its queries have them.
@@ -46,6 +47,7 @@ class Exhibit(BaseModel):
     sql: str | None = None
     headers: dict[str, str] = {}
     formats: dict[str, str] = {}
+    optional: tuple[str, ...] = ()
     layers: tuple[Layer, ...] = ()
     x_label: str = ""
     y_label: str = ""
@@ -86,7 +88,11 @@ def exhibits_of(database: Database, run: Record) -> list[Filled]:
 
 
 def fill(database: Database, name: str, exhibit: Exhibit, **parameters: Any) -> Filled:
-    return Filled(name, exhibit, [database.select(sql, **parameters) for sql in exhibit.queries])
+    results = [database.select(sql, **parameters) for sql in exhibit.queries]
+    if exhibit.optional and results[0]:
+        empty = [key for key in exhibit.optional if all(row[key] is None for row in results[0])]
+        results = [[{k: v for k, v in row.items() if k not in empty} for row in results[0]]]
+    return Filled(name, exhibit, results)
 
 
 @cache

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tracker.report.exhibits import Exhibit, Filled
-from tracker.report.marks import Painter, split
-from tracker.store.database import Record
+from tracker.report.marks import Painter
+from tracker.store.database import Record, split
 
 PAGE_WIDTH_IN, COLUMN_WIDTH_IN = 7.2, 4.8
 MOST_PANELS = 48

@@ -1,6 +1,6 @@
 """Draws one layer of a figure on one panel."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from tracker.report.exhibits import Layer
-from tracker.store.database import Record
+from tracker.store.database import Record, split
 
 # The palette of Okabe and Ito, without its yellow, and three of Tol's. Series differ in marker too.
 COLOURS = (
@@ -23,14 +23,6 @@ DASHES: tuple[Any, ...] = ((0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)), (0
 INK, FAINT = "#222222", "#b4b4b4"
 CROWDED = 60
 """More points than this in a layer of one panel are drawn small."""
-
-
-def split(rows: Iterable[Record], column: str | None) -> dict[Any, list[Record]]:
-    """Rows by their value in the column, in order of first appearance."""
-    parts: dict[Any, list[Record]] = {}
-    for row in rows:
-        parts.setdefault(row.get(column) if column else None, []).append(row)
-    return parts
 
 
 @dataclass(frozen=True)

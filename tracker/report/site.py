@@ -17,9 +17,8 @@ from tracker.paths import data_folder
 from tracker.report.drawings import draw_buildings
 from tracker.report.exhibit_files import Grid, write_exhibit
 from tracker.report.exhibits import exhibits_of
-from tracker.report.marks import split
 from tracker.report.summary import list_runs, summarise
-from tracker.store.database import Database, Record
+from tracker.store.database import Database, Record, split
 
 SIGNATURE = '<meta name="generator" content="seistrack">'
 OWN_SUFFIXES = (".csv", ".tex", ".png", ".pdf")

@@ -1,5 +1,6 @@
 """The kind `capacity`: pushovers of random samples, and a lognormal model of each limit state."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -80,6 +81,17 @@ class LimitState(Spec):
         return self
 
 
+class DamageIndex(Spec):
+    """slope ln(drift in %) + intercept. The defaults are the homogenised scale of Rossetto and
+    Elnashai (2003) for reinforced-concrete buildings in general."""
+
+    slope: Positive = 27.89
+    intercept: Number = 56.36
+
+    def at(self, drift_pct: float) -> float:
+        return self.slope * math.log(drift_pct) + self.intercept
+
+
 TEN_LIMIT_STATES = {
     "LS1": LimitState(criterion="drift", drift_pct=100 / 550),
     "LS2": LimitState(criterion="drift", drift_pct=1.0),
@@ -105,6 +117,7 @@ class CapacityStudy(Study):
         TEN_LIMIT_STATES
     )
     resamples: Annotated[Count, Field(le=10_000)] = 1000
+    damage_index: DamageIndex | None = None
 
     @model_validator(mode="after")
     def _runnable(self) -> Self:

@@ -19,6 +19,7 @@ from tracker.formats.text import read_text
 from tracker.paths import data_folder, without_folders
 from tracker.spec.base import SpecError, by_key, describe, require_choice, show, suggest
 from tracker.spec.capacity import CapacityStudy
+from tracker.spec.reliability import ReliabilityStudy
 from tracker.spec.study import Study, covers
 from tracker.spec.tables import Table, leaves, merged, parse_path, put
 from tracker.spec.variants import expand_buildings
@@ -27,7 +28,7 @@ LARGEST_FILE_BYTES = 2_000_000
 DEEPEST_NESTING = 20
 QUICK_SAMPLES = 12
 
-StudyKind = CapacityStudy
+StudyKind = CapacityStudy | ReliabilityStudy
 _STUDY: TypeAdapter[Study] = TypeAdapter(Annotated[StudyKind, by_key("kind", StudyKind)])
 
 
@@ -98,7 +99,7 @@ def resolve(table: Table) -> Study:
     only = only if isinstance(only, list) else [only]
     for name in only:
         require_choice(name, study.buildings, "only")
-    table["buildings"] = {k: v for k, v in table["buildings"].items() if k in only}
+    table["buildings"] = {name: table["buildings"][name] for name in only}
     return _STUDY.validate_python(table)
 
 

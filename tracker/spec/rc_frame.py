@@ -107,10 +107,16 @@ class Loads(Spec):
     """Gravity, which is also the mass. `dead_kn_m2` is on top of the slab's own weight, and
     `live_kn_m2` is the part of the live load that is present in an earthquake."""
 
-    unit_weight_kn_m3: Annotated[Positive, Field(le=100)] = 25.0
+    unit_weight_kn_m3: Annotated[Number, Field(ge=0, le=100)] = 25.0
     slab_thickness_m: Annotated[Number, Field(ge=0, le=2)] = 0.0
     dead_kn_m2: Load
     live_kn_m2: Load = 0.0
+
+    @model_validator(mode="after")
+    def _has_weight(self) -> Self:
+        if not (self.unit_weight_kn_m3 or self.dead_kn_m2 or self.live_kn_m2):
+            raise SpecError("are all zero, so the building has no mass.")
+        return self
 
 
 class PlanarFrame(Building):

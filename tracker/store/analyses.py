@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from tracker.store import rows
-from tracker.store.integrity import damaged_analyses
+from tracker.store.integrity import damaged_analyses, stream_rows
 from tracker.store.tables import TABLES
 
 REPEATABLE = ("completed", "diverged", "invalid-input")
@@ -64,3 +64,16 @@ def reusable(connection: Connection, keys: Sequence[str]) -> dict[str, list[str]
         if row.id not in damaged:
             by_key.setdefault(row.key, []).append(row.id)
     return by_key
+
+
+def results_of(
+    connection: Connection, table_name: str, analysis_ids: Sequence[str]
+) -> dict[str, list[rows.Values]]:
+    """Each analysis's rows of one table, in order."""
+    table = TABLES[table_name]
+    found: dict[str, list[rows.Values]] = {analysis_id: [] for analysis_id in analysis_ids}
+    for batch in rows.chunks(list(found)):
+        selection = select(table).where(table.c.analysis_id.in_(batch)).order_by(*table.primary_key)
+        for row in stream_rows(connection, selection):
+            found[row["analysis_id"]].append(row)
+    return found

@@ -15,7 +15,7 @@ from tracker.store.rows import identity_of
 from tracker.store.tables import TABLES, result_tables, run_tables
 
 BOOKKEEPING = ("checksum", "id", "run_id", "analysis_id", "position")
-NOT_RESULTS = ("seal", "verdict", "difference", "run_analysis", "run_building")
+NOT_RESULTS = ("seal", "verdict", "difference", "run_analysis", "run_building", "study_input")
 SMALL_SHARE = 0.01
 """A difference is relative to the larger of the value and this share of its column's largest."""
 ABSENT = "(no row)"
@@ -50,6 +50,12 @@ class Comparison:
         self._connection, self._runs = connection, (first, second)
         self._meanings: dict[str, str] = {}
         self.values = 0
+
+    def input_changes(self) -> Iterator[Change]:
+        first, second = (
+            self._rows(TABLES["study_input"], "run_id", run_id) for run_id in self._runs
+        )
+        return self._compare("study_input", first, second)
 
     def changes(self) -> Iterator[Change]:
         for table in run_tables():
@@ -171,9 +177,5 @@ def _curve_changes(prefix: str, first: Keyed, second: Keyed) -> Iterator[Change]
 def diff_runs(database: Database, first: str, second: str) -> Diff:
     with database.read() as connection:
         comparison = Comparison(connection, first, second)
-        changes = list(comparison.changes())
-        return Diff(
-            inputs=[change for change in changes if change.table == "study_input"],
-            environment=comparison.environment_changes(),
-            results=[change for change in changes if change.table != "study_input"],
-        )
+        inputs, results = list(comparison.input_changes()), list(comparison.changes())
+        return Diff(inputs, comparison.environment_changes(), results)

@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,14 @@ NETWORK_FILE_SYSTEMS = (
 )
 
 Record = dict[str, Any]
+
+
+def split(rows: Iterable[Record], column: str | None) -> dict[Any, list[Record]]:
+    """Rows by their value in the column, in order of first appearance."""
+    parts: dict[Any, list[Record]] = {}
+    for row in rows:
+        parts.setdefault(row.get(column) if column else None, []).append(row)
+    return parts
 
 
 class Database:

@@ -14,6 +14,8 @@ from tracker.store.tables import METADATA, TABLES
 
 INPUT_LISTS = {
     "capacity_model": ["capacity_input"],
+    "response_surface": ["surface_point"],
+    "reliability_result": ["reliability_input"],
     "sample": ["sample_value"],
 }
 """Rows that point at a row, and yet are among its inputs."""
@@ -32,7 +34,7 @@ def trace(database: Database, table_name: str, row_id: str) -> dict[str, list[Re
         database,
         table_name,
         row_id,
-        f"v_{table_name} has the ids." * (table_name not in ("study", "environment")),
+        "The views have the ids.",
     )
     found: dict[str, dict[Any, Record]] = {}
     with database.read() as connection:

@@ -26,7 +26,7 @@ def execute(context: RunContext, study: CapacityStudy) -> None:
             for pattern in study.load_patterns
         ]
     )
-    store_limit_states(context, study.limit_states)
+    store_limit_states(context, study.limit_states, study.damage_index)
     store_capacity_models(context, study)
 
 

@@ -93,3 +93,32 @@ class RunContext:
             raise StorageError(
                 f"run {parameters['run_id']} has lost the sample value {error} of {building}."
             ) from None
+
+
+class SearchPoints:
+    """Stores the points that searches choose as samples, each once, numbered after the planned."""
+
+    def __init__(self, context: RunContext) -> None:
+        self._context = context
+        self._known: dict[str, dict[tuple[float, ...], Point]] = {}
+        self._last: dict[str, int] = {}
+
+    def store(self, wanted: Sequence[tuple[str, Iterable[float]]]) -> list[tuple[str, Point]]:
+        """For pairs of a building and its variables' values."""
+        new: dict[str, list[Point]] = {}
+        found = []
+        for building, row in wanted:
+            if building not in self._known:
+                planned = self._context.stored_samples(building)
+                self._known[building] = {tuple(point.values.values()): point for point in planned}
+                self._last[building] = max((point.sample for point in planned), default=0)
+            values, known = tuple(map(float, row)), self._known[building]
+            if values not in known:
+                self._last[building] += 1
+                named = dict(zip(self._context.study.variables_of(building), values, strict=True))
+                known[values] = Point(self._last[building], "search", named)
+                new.setdefault(building, []).append(known[values])
+            found.append((building, known[values]))
+        for building, points in new.items():
+            self._context.store_samples(building, points)
+        return found

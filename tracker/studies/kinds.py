@@ -6,25 +6,29 @@ from typing import Any
 
 from tracker.results import Plan
 from tracker.spec.study import Study
-from tracker.studies import capacity
+from tracker.studies import capacity, reliability
 from tracker.studies.context import RunContext
 
 
 @dataclass(frozen=True)
 class Kind:
     """`execute` plans, evaluates and derives. `count` says how many analyses of each procedure
-    that takes, before any is run."""
+    that takes, before any is run; it is a guess if the study `searches`."""
 
     execute: Callable[[RunContext, Any], None]
     count: Callable[[Any], dict[str, int]]
+    searches: Callable[[Any], bool] = lambda _: False
 
 
 KINDS = {
     "capacity": Kind(capacity.execute, capacity.count_analyses),
+    "reliability": Kind(reliability.execute, reliability.count_analyses, reliability.searches),
 }
 
 
 def plan_of(study: Study) -> Plan:
     counts = KINDS[study.kind].count(study) | {"modal": len(study.buildings)}
     analyses = {procedure: count for procedure, count in counts.items() if count}
-    return Plan(study.name, study.kind, list(study.buildings), analyses)
+    return Plan(
+        study.name, study.kind, list(study.buildings), analyses, KINDS[study.kind].searches(study)
+    )

@@ -1,18 +1,19 @@
 """Reads each limit state from a run's stored curves."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import groupby
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from sqlalchemy import select
 
-from tracker.spec.capacity import LimitState
+from tracker.probability.streams import Array
+from tracker.spec.capacity import DamageIndex, LimitState
+from tracker.store.analyses import results_of
 from tracker.store.database import Record
 from tracker.store.rows import chunks
-from tracker.store.tables import TABLES
 from tracker.structures.limit_states import NOT_REACHED, Curve, LimitPoint
+from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 from tracker.studies.context import RunContext
 
 
@@ -25,21 +26,27 @@ class StoredPushover:
     completed: bool
     curve: Curve | None
     events: Mapping[str, Record] | None
+    roof_m: Array = field(default_factory=lambda: np.zeros(0))
+    weight_kn: float = math.nan
 
 
-def store_limit_states(context: RunContext, states: Mapping[str, LimitState]) -> None:
+def store_limit_states(
+    context: RunContext, states: Mapping[str, LimitState], index: DamageIndex | None = None
+) -> None:
     context.insert(
         "limit_state",
         [
             {"label": pushover.label, "limit_state": name, "position": position}
-            | limit_state_row(state, pushover)
+            | limit_state_row(state, pushover, index)
             for pushover in stored_pushovers(context)
             for position, (name, state) in enumerate(states.items())
         ],
     )
 
 
-def limit_state_row(state: LimitState, pushover: StoredPushover) -> dict[str, Any]:
+def limit_state_row(
+    state: LimitState, pushover: StoredPushover, index: DamageIndex | None = None
+) -> dict[str, Any]:
     point = _locate(state, pushover)
     is_shear = state.criterion == "drift"
     # Where a solver gave up is never a capacity, only a bound below it.
@@ -52,6 +59,7 @@ def limit_state_row(state: LimitState, pushover: StoredPushover) -> dict[str, An
         "capacity": point.base_shear_kn if is_shear else point.drift_pct,
         "unit": "kN" if is_shear else "%",
         "lower_bound": point.status == "curve-end" and not end_counts,
+        "damage_index": index.at(point.drift_pct) if index and point.drift_pct else None,
     }
 
 
@@ -75,28 +83,32 @@ def _locate(state: LimitState, pushover: StoredPushover) -> LimitPoint:
     return curve.end()
 
 
-def stored_pushovers(context: RunContext) -> Iterator[StoredPushover]:
-    """A few hundred curves are in memory at a time."""
+def stored_pushovers(
+    context: RunContext, analysis_ids: Sequence[str] | None = None
+) -> Iterator[StoredPushover]:
+    """All of the run's, or those of these analyses. A few hundred are in memory at a time."""
     links = context.select(
         """SELECT label, analysis_id, outcome FROM v_analysis
         WHERE run_id = :run_id AND procedure = 'pushover'"""
     )
-    point, damage = TABLES["curve_point"].c, TABLES["damage_event"]
-    points = select(point.analysis_id, point.drift_pct, point.base_shear_kn)
+    wanted = None if analysis_ids is None else set(analysis_ids)
+    links = [link for link in links if wanted is None or link["analysis_id"] in wanted]
     for batch in chunks(sorted(links, key=lambda link: link["label"])):
         ids = [link["analysis_id"] for link in batch]
-        events: dict[str, dict[str, Record]] = {analysis_id: {} for analysis_id in ids}
         with context.database.read() as connection:
-            query = points.where(point.analysis_id.in_(ids)).order_by(point.analysis_id, point.step)
-            curves = {
-                analysis_id: np.array([row[1:] for row in steps], dtype=float).T
-                for analysis_id, steps in groupby(connection.execute(query), lambda row: row[0])
-            }
-            found = connection.execute(select(damage).where(damage.c.analysis_id.in_(ids)))
-            for event in found.mappings():
-                events[event["analysis_id"]][event["event"]] = dict(event)
+            points, events, floors = (
+                results_of(connection, table, ids)
+                for table in ("curve_point", "damage_event", "floor_load")
+            )
         for link in batch:
-            columns = curves.get(link["analysis_id"])
-            curve = Curve(*columns) if columns is not None and columns[1].max() > 0 else None
-            completed = link["outcome"] == "completed"
-            yield StoredPushover(link["label"], completed, curve, events[link["analysis_id"]])
+            own = link["analysis_id"]
+            steps = [(row["drift_pct"], row["roof_m"], row["base_shear_kn"]) for row in points[own]]
+            drift_pct, roof_m, shear_kn = np.array(steps, dtype=float).reshape(-1, 3).T
+            yield StoredPushover(
+                link["label"],
+                link["outcome"] == "completed",
+                Curve(drift_pct, shear_kn) if shear_kn.max(initial=0) > 0 else None,
+                {row["event"]: row for row in events[own]},
+                roof_m,
+                STANDARD_GRAVITY_M_S2 * math.fsum(row["mass_t"] for row in floors[own]),
+            )

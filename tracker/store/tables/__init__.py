@@ -2,10 +2,10 @@
 
 from sqlalchemy import Table
 
-from tracker.store.tables import analyses, capacity, runs
+from tracker.store.tables import analyses, capacity, reliability, runs
 from tracker.store.tables.base import METADATA
 
-__all__ = ["METADATA", "analyses", "capacity", "runs"]
+__all__ = ["METADATA", "analyses", "capacity", "reliability", "runs"]
 
 TABLES = METADATA.tables
 LOCAL = {"mirror_link"}

@@ -27,6 +27,7 @@ class LimitState(Row, table=True):
     capacity: float | None
     unit: str
     lower_bound: bool
+    damage_index: float | None
 
 
 class CapacityModel(Row, table=True):
