@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tracker.doctor import Finding
+    from tracker.spec.loading import StudyFile
     from tracker.store.database import Database, Record
     from tracker.store.importing import Imported
     from tracker.store.integrity import Damage
@@ -76,10 +77,9 @@ class Tracker:
         self, study: str | Path, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
     ) -> Plan:
         """Checks a study and counts its analyses, without running any."""
-        from tracker.spec.loading import load_study
         from tracker.studies.kinds import plan_of
 
-        return plan_of(load_study(study, quick=quick, overrides=overrides).study)
+        return plan_of(self._load(study, quick, overrides).study)
 
     def run(
         self,
@@ -97,10 +97,9 @@ class Tracker:
         With `mirror` off, MLflow is left for a later `sync`.
         """
         from tracker.execution.executor import open_executor
-        from tracker.spec.loading import load_study
         from tracker.studies.runner import run_study
 
-        file = load_study(study, quick=quick, overrides=overrides)
+        file = self._load(study, quick, overrides)
         with closing(open_executor(jobs, scheduler)) as executor:
             run_id = run_study(self._database(), file, executor, show_progress=self._progress)
         return self._finished(run_id, mirror=mirror)
@@ -274,6 +273,16 @@ class Tracker:
         make_ready(self._connections)
         mark_dead_runs(self._connections)
         return self._connections
+
+    def _load(
+        self, study: str | Path, quick: bool, overrides: Mapping[str, Any] | None
+    ) -> StudyFile:
+        from tracker.spec.loading import load_study
+        from tracker.studies.kinds import KINDS
+
+        file = load_study(study, quick=quick, overrides=overrides)
+        KINDS[file.study.kind].check_stored(self._database, file.study)
+        return file
 
     def _find(self, run: Run | str) -> Record:
         from tracker.store.lookup import find_run

@@ -2,7 +2,8 @@
 SELECT
     ra.run_id, ra.analysis_id, a.key, ra.building, a.procedure, ra.load_pattern, ra.sample,
     a.outcome, a.stop_reason, ra.reused, a.seconds,
-    a.rescue_steps, ra.label, s.role, rb.building_id, a.solver, a.environment_id, a.log
+    a.rescue_steps, ra.label, s.role, rb.building_id, a.solver, a.environment_id, a.log,
+    ra.record, ra.intensity_g
 FROM run_analysis ra
 JOIN analysis a ON a.id = ra.analysis_id
 JOIN run_building rb ON rb.run_id = ra.run_id AND rb.building = ra.building

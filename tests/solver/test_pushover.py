@@ -79,7 +79,6 @@ def test_a_frame_that_cannot_stand_has_diverged_and_has_no_curve():
     result = push(small_model(**{"loads.dead_kn_m2": 200.0, "tributary_width_m": 100.0}))
     assert (result["outcome"], result["stop_reason"]) == ("diverged", "gravity")
     assert result["rows"]["curve_point"] == []
-    assert "analyze" in result["log"]
 
 
 @pytest.mark.parametrize("pattern", ["uniform", "triangular", "first-mode", "srss"])

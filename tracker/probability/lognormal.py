@@ -28,6 +28,25 @@ class LognormalFit:
     beta: float | None = None
     median_interval: tuple[float, float] | tuple[None, None] = (None, None)
     beta_interval: tuple[float, float] | tuple[None, None] = (None, None)
+    resampled: tuple[Array, Array] | None = None
+    """The median and beta of each resample; NaN where it had no fit."""
+
+    @classmethod
+    def from_resamples(cls, centres: Array, spreads: Array) -> "LognormalFit":
+        """From means and deviations of the logarithm: first the data's own, then the resamples'."""
+        if not np.isfinite(centres[0]):
+            return cls("not-converged")
+        with np.errstate(over="ignore"):
+            medians, betas = np.exp(centres[1:]), spreads[1:]
+        own = math.exp(centres[0]), float(spreads[0])
+        return cls("fitted", *own, interval(medians), interval(betas), (medians, betas))
+
+    def moments(self) -> tuple[float, float] | tuple[None, None]:
+        """The arithmetic mean and variance."""
+        if self.median is None or self.beta is None or self.beta > 10:
+            return None, None
+        mean = self.median * math.exp(self.beta**2 / 2)
+        return mean, mean**2 * math.expm1(self.beta**2)
 
 
 def fit_lognormal(
@@ -48,20 +67,12 @@ def fit_lognormal(
         return LognormalFit("too-few-values")
     if np.ptp(logs[~lower_bound]) == 0 and logs.max() == logs[~lower_bound][0]:
         return LognormalFit("no-scatter", float(values[~lower_bound][0]), 0.0)
-    counts = np.vstack([np.ones(len(logs), np.intp), _resample(clusters, resamples, stream)])
+    counts = np.vstack([np.ones(len(logs), np.intp), resample_counts(clusters, resamples, stream)])
     if method == "mle":
         centres, spreads = _maximum_likelihood(logs, lower_bound, counts)
     else:
         centres, spreads = _probability_paper(logs, counts)
-    if not np.isfinite(centres[0]):
-        return LognormalFit("not-converged")
-    return LognormalFit(
-        "fitted",
-        math.exp(centres[0]),
-        float(spreads[0]),
-        interval(np.exp(centres[1:])),
-        interval(spreads[1:]),
-    )
+    return LognormalFit.from_resamples(centres, spreads)
 
 
 def interval(estimates: Array) -> tuple[float, float] | tuple[None, None]:
@@ -73,7 +84,7 @@ def interval(estimates: Array) -> tuple[float, float] | tuple[None, None]:
     return float(low), float(high)
 
 
-def _resample(clusters: NDArray[np.intp], resamples: int, stream: Stream) -> NDArray[np.intp]:
+def resample_counts(clusters: NDArray[np.intp], resamples: int, stream: Stream) -> NDArray[np.intp]:
     names, membership = np.unique(clusters, return_inverse=True)
     drawn = stream.integers(len(names), resamples, len(names))
     drawn += len(names) * np.arange(resamples)[:, None]

@@ -30,12 +30,17 @@ class Estimate:
 
 
 def monte_carlo(streams: list[Stream], count: int) -> Generator[Array, Array, Estimate]:
-    """One stream for each variable. The interval is Clopper and Pearson's."""
+    """One stream for each variable."""
     failures = known = 0
     for points in _batches(streams, count):
         g = yield points
         failures += int((g <= 0).sum())
         known += int((~np.isnan(g)).sum())
+    return counted(failures, known, count)
+
+
+def counted(failures: int, known: int, count: int) -> Estimate:
+    """From `count` samples, of which `known` had an outcome. The interval is Clopper and Pearson's."""
     if known == 0:
         return Estimate(None, count, count, problem="g has no value at any sample")
     bound = -math.expm1(math.log(0.05) / known)

@@ -1,37 +1,49 @@
-"""Finds first cracking and first yield from the strains of the hinge sections."""
+"""Watchers follow a pushover from step to step, and give rows of their own when it ends."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
-from tracker.solver.model import Hinge
+from tracker.solver.hinges import FIRST_COLUMN_YIELD, FibreHinge, PlasticHinge
 
-FIRST_CRACKING, FIRST_YIELD, FIRST_COLUMN_YIELD = (
-    "first-cracking",
-    "first-yield",
-    "first-column-yield",
-)
+POINT_COLUMNS = ("drift_pct", "roof_m", "base_shear_kn")
+COLUMN_PEAK = "column-peak"
+CLEAR_FALL = 0.99
+"""A column has passed its peak once its moment is below this share of it."""
+HINGE_TOLERANCE = 0.002
+"""A hinge's step is stored if a straight line past it would miss by this share of its range."""
+
+Curve = Sequence[tuple[float, float, float]]
+Rows = dict[str, list[dict[str, Any]]]
+
+
+class Watcher(Protocol):
+    def observe(self, curve: Curve) -> None:
+        """Called at rest, and after each accepted step."""
+
+    def rows(self, curve: Curve) -> Rows: ...
 
 
 class DamageWatch:
-    """Follows each hinge's strain over its limit, from step to step, until every event is found.
+    """Finds where each event first happens in any hinge.
 
     An event is placed inside the step where a ratio passes 1, by linear interpolation. Sections
     are read only while an event still needs them.
     """
 
-    def __init__(self, ops: Any, hinges: list[Hinge]) -> None:
+    def __init__(
+        self, ops: Any, hinges: Sequence[FibreHinge | PlasticHinge], events: Sequence[str]
+    ) -> None:
         self._ops = ops
-        columns = [hinge for hinge in hinges if hinge.is_column]
-        watched = {FIRST_CRACKING: hinges, FIRST_YIELD: hinges, FIRST_COLUMN_YIELD: columns}
+        watched = {event: [hinge for hinge in hinges if hinge.can_show(event)] for event in events}
         self._watched = {event: among for event, among in watched.items() if among}
         self._ratios: dict[str, list[float]] = {}
+        self._found: list[dict[str, Any]] = []
         self.steps_to_next_event = float("inf")
 
-    def observe(self) -> list[tuple[str, str, float]]:
-        """The events of the last step: name, member, and how far through the step, from 0 to 1."""
-        found = []
+    def observe(self, curve: Curve) -> None:
         self.steps_to_next_event = float("inf")
         for event, hinges in list(self._watched.items()):
-            now = [self._ratio(event, hinge) for hinge in hinges]
+            now = [hinge.ratio(self._ops, event) for hinge in hinges]
             before = self._ratios.get(event, now)
             self._ratios[event] = now
             crossings = [
@@ -43,17 +55,91 @@ class DamageWatch:
                 continue
             fraction, member = min(crossings)
             if fraction <= 1:
-                found.append((event, member, fraction))
+                ends = zip(curve[-2:][0], curve[-1], strict=True)
+                self._found.append(_event(event, member, [a + fraction * (b - a) for a, b in ends]))
                 del self._watched[event]
             else:
                 self.steps_to_next_event = min(self.steps_to_next_event, fraction - 1)
-        return found
 
-    def _ratio(self, event: str, hinge: Hinge) -> float:
-        if event == FIRST_CRACKING:
-            # The fibres carry no tension, so their own strains are those of a section that has
-            # cracked already. Until it does, the strain is that of the gross section.
-            force, moment = self._ops.sectionForce(hinge.element, hinge.section)[:2]
-            return float(force / hinge.cracking_kn + abs(moment) / hinge.cracking_knm)
-        axial, curvature = self._ops.sectionDeformation(hinge.element, hinge.section)[:2]
-        return float(abs(axial) + abs(curvature) * hinge.bar_m) / hinge.yield_strain
+    def has_found(self, event: str) -> bool:
+        return any(row["event"] == event for row in self._found)
+
+    def rows(self, curve: Curve) -> Rows:
+        return {"damage_event": self._found}
+
+
+class ColumnPeakWatch:
+    """Finds the first peak in any column's moment.
+
+    A column that only unloads, as another storey fails, has a peak too. So only those count
+    whose bars have yielded, and go on straining while the moment falls.
+    """
+
+    def __init__(self, ops: Any, hinges: Sequence[FibreHinge | PlasticHinge]) -> None:
+        self._ops = ops
+        self._highest = {hinge: (0.0, 0.0, 0) for hinge in hinges if hinge.is_column}
+        self._peaks: list[tuple[int, str]] = []
+
+    def observe(self, curve: Curve) -> None:
+        for hinge, (top_knm, top_strain, top_step) in list(self._highest.items()):
+            moment, strain = hinge.moment_knm(self._ops), hinge.ratio(self._ops, FIRST_COLUMN_YIELD)
+            if moment > top_knm:
+                self._highest[hinge] = moment, strain, len(curve) - 1
+            elif moment < CLEAR_FALL * top_knm and strain > max(top_strain, 1):
+                self._peaks.append((top_step, hinge.member))
+                del self._highest[hinge]
+
+    @property
+    def has_found(self) -> bool:
+        return bool(self._peaks)
+
+    def rows(self, curve: Curve) -> Rows:
+        first = sorted(self._peaks)[:1]
+        return {"damage_event": [_event(COLUMN_PEAK, member, curve[top]) for top, member in first]}
+
+
+class HingeWatch:
+    """Keeps each plastic hinge's rotation and moment along the push."""
+
+    def __init__(self, ops: Any, hinges: Sequence[PlasticHinge]) -> None:
+        self._ops = ops
+        self._history: dict[PlasticHinge, list[tuple[float, float]]] = {
+            hinge: [] for hinge in hinges
+        }
+
+    def observe(self, curve: Curve) -> None:
+        for hinge, steps in self._history.items():
+            steps.append(hinge.demand(self._ops))
+
+    def rows(self, curve: Curve) -> Rows:
+        roof_m = [point[1] for point in curve]
+        found = []
+        for hinge, steps in self._history.items():
+            kept = {
+                step for series in zip(*steps, strict=True) for step in _corners(roof_m, series)
+            }
+            place = {"member": hinge.member, "member_end": 1 if hinge.section == 1 else 2}
+            found += [
+                place | {"step": step, "rotation_rad": steps[step][0], "moment_knm": steps[step][1]}
+                for step in sorted(kept)
+            ]
+        return {"hinge_point": found}
+
+
+def _corners(x: Sequence[float], y: Sequence[float]) -> set[int]:
+    """The points that a line through them needs, by the rule of Douglas and Peucker."""
+    tolerance = HINGE_TOLERANCE * (max(y) - min(y))
+    kept, spans = {0, len(y) - 1}, [(0, len(y) - 1)]
+    while spans:
+        a, b = spans.pop()
+        slope = (y[b] - y[a]) / (x[b] - x[a]) if x[b] != x[a] else 0.0
+        misses = [(abs(y[i] - y[a] - slope * (x[i] - x[a])), i) for i in range(a + 1, b)]
+        miss, worst = max(misses, default=(0.0, a))
+        if miss > tolerance:
+            kept.add(worst)
+            spans += [(a, worst), (worst, b)]
+    return kept
+
+
+def _event(name: str, member: str, point: Sequence[float]) -> dict[str, Any]:
+    return {"event": name, "member": member, **dict(zip(POINT_COLUMNS, point, strict=True))}

@@ -3,42 +3,70 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from tracker.solver.model import Model, sway_modes
+from tracker.solver.history import shake
+from tracker.solver.model import Model, mode_shapes, sway_modes
 from tracker.solver.pushover import push
 from tracker.solver.rc_frame import build_rc_frame
-from tracker.structures.patterns import SwayMode, force_shares
+from tracker.solver.space_frame import build_space_frame
+from tracker.solver.steel_frame import build_steel_frame
+from tracker.structures.patterns import SwayMode, combined_shares, force_shares
+from tracker.structures.shaking import resampled, trimmed
 
 Inputs = Mapping[str, Any]
 Result = dict[str, Any]
 """`outcome`, `stop_reason`, `rescue_steps`, and `rows`: the rows to store, by table name."""
 
-BUILDERS: dict[str, Callable[[Any, Inputs], Model]] = {"rc-frame": build_rc_frame}
+BUILDERS: dict[str, Callable[[Any, Inputs], Model]] = {
+    "rc-frame": build_rc_frame,
+    "rc-space-frame": build_space_frame,
+    "steel-frame": build_steel_frame,
+}
 
 
-def build(ops: Any, inputs: Inputs) -> Model:
-    return BUILDERS[inputs["model"]["type"]](ops, inputs["model"])
+def build(ops: Any, inputs: Inputs, **changes: Any) -> Model:
+    return BUILDERS[inputs["model"]["type"]](ops, {**inputs["model"], **changes})
 
 
 def solve_modal(ops: Any, inputs: Inputs) -> Result:
     """Modes of the unloaded, uncracked model."""
     model = build(ops, inputs)
-    rows = _modal_rows(model, sway_modes(ops, model), [None] * len(model.floors))
+    modes = sway_modes(ops, model)
+    rows = _modal_rows(model, modes, [None] * len(model.floors))
+    if model.plan_m:
+        rows["mode_shape"] = mode_shapes(ops, model, len(modes))
     return {"outcome": "completed", "stop_reason": "solved", "rescue_steps": 0, "rows": rows}
 
 
-def solve_pushover(ops: Any, inputs: Inputs) -> Result:
+def solve_pushover(ops: Any, inputs: Inputs, *, adaptive: bool = False) -> Result:
+    """`mode_accelerations`, if given, make the load pattern in place of its name."""
     model = build(ops, inputs)
     modes = sway_modes(ops, model)
-    shares = force_shares(
-        inputs["load_pattern"],
-        [floor.mass_t for floor in model.floors],
-        [floor.level_m for floor in model.floors],
-        modes,
-        inputs["options"]["corner_period_s"],
-    )
-    result = push(ops, lambda: build(ops, inputs), shares, inputs["options"])
+    masses_t, options = [floor.mass_t for floor in model.floors], inputs["options"]
+    if "mode_accelerations" in inputs:
+        shares = combined_shares(masses_t, modes, inputs["mode_accelerations"])
+    else:
+        levels_m = [floor.level_m for floor in model.floors]
+        shares = force_shares(
+            inputs["load_pattern"], masses_t, levels_m, modes, options["corner_period_s"]
+        )
+    result = push(ops, lambda: build(ops, inputs), shares, options, adaptive=adaptive)
     result["rows"] |= _modal_rows(model, modes, list(shares))
     return result
+
+
+def solve_adaptive_pushover(ops: Any, inputs: Inputs) -> Result:
+    return solve_pushover(ops, inputs, adaptive=True)
+
+
+def solve_history(ops: Any, inputs: Inputs) -> Result:
+    """The key holds the record's checksum; `acceleration_g` and `dt_s` travel beside it."""
+    options, record = inputs["options"], inputs["acceleration_g"]
+    if options["trim"]:
+        record = trimmed(record, inputs["dt_s"])
+    ground_g = [
+        inputs["scale"] * value for value in resampled(record, inputs["dt_s"], options["step_s"])
+    ]
+    return shake(ops, lambda elastic: build(ops, inputs, elastic_beams=elastic), ground_g, options)
 
 
 def _modal_rows(model: Model, modes: list[SwayMode], shares: list[float | None]) -> Result:
@@ -62,4 +90,6 @@ def _modal_rows(model: Model, modes: list[SwayMode], shares: list[float | None])
 PROCEDURES: dict[str, Callable[[Any, Inputs], Result]] = {
     "modal": solve_modal,
     "pushover": solve_pushover,
+    "adaptive-pushover": solve_adaptive_pushover,
+    "response-history": solve_history,
 }

@@ -1,18 +1,25 @@
 """A displacement-controlled pushover that follows the curve down its softening branch."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from tracker.solver.damage import DamageWatch
+from tracker.solver.damage import POINT_COLUMNS, ColumnPeakWatch, DamageWatch, HingeWatch, Watcher
+from tracker.solver.hinges import (
+    CORE_CRUSHING,
+    FIRST_COLUMN_YIELD,
+    FIRST_CRACKING,
+    FIRST_YIELD,
+    FibreHinge,
+    PlasticHinge,
+)
+from tracker.solver.lateral import LateralLoad
 from tracker.solver.model import Model
 from tracker.solver.statics import apply_gravity, use_algorithm
 from tracker.solver.stepping import next_step_pct, reason_to_stop
 
-LATERAL_PATTERN = 2
-POINT_COLUMNS = ("drift_pct", "roof_m", "base_shear_kn")
+EVENTS = (FIRST_CRACKING, FIRST_YIELD, FIRST_COLUMN_YIELD)
 MAX_STEPS = 20_000
 # An accepted step may move a storey by this many of the study's largest steps, and no more.
 LARGEST_JUMP = 5.0
@@ -76,16 +83,24 @@ class Detours:
 
 
 def push(
-    ops: Any, build: Callable[[], Model], shares: Sequence[float], options: Mapping[str, Any]
+    ops: Any,
+    build: Callable[[], Model],
+    shares: Sequence[float],
+    options: Mapping[str, Any],
+    *,
+    adaptive: bool = False,
 ) -> dict[str, Any]:
     """Pushes the model to the right under the given shares of the base shear.
+
+    An `adaptive` push starts from them, and also finds the events that set drift thresholds.
 
     OpenSees cannot take back a step that it has accepted. To reject one, the model is built and
     pushed again: the earlier steps repeat exactly, and then take a detour.
     """
     detours = Detours()
     for _ in range(MAX_RESTARTS + 1):
-        attempt = Pushover(ops, build(), shares, options, detours)
+        model = build()
+        attempt = Pushover(ops, model, LateralLoad(ops, model, shares, adaptive), options, detours)
         outcome, reason = attempt.run()
         if reason not in ("unphysical-step", "no-convergence"):
             break
@@ -94,13 +109,7 @@ def push(
         "outcome": outcome,
         "stop_reason": reason,
         "rescue_steps": attempt.rescue_steps,
-        "rows": {
-            "curve_point": [
-                {"step": step, **dict(zip(POINT_COLUMNS, point, strict=True))}
-                for step, point in enumerate(attempt.curve)
-            ],
-            "damage_event": attempt.events,
-        },
+        "rows": attempt.rows(),
     }
 
 
@@ -111,28 +120,32 @@ class Pushover:
         self,
         ops: Any,
         model: Model,
-        shares: Sequence[float],
+        load: LateralLoad,
         options: Mapping[str, Any],
         detours: Detours,
     ) -> None:
-        self._ops, self._model, self._shares, self._options = ops, model, shares, options
+        self._ops, self._model, self._load, self._options = ops, model, load, options
         self._detours = detours
         levels = [0.0, *(floor.level_m for floor in model.floors)]
         self._heights_m = [top - bottom for bottom, top in pairwise(levels)]
-        self._watch = DamageWatch(ops, model.hinges)
+        self._watch = DamageWatch(ops, model.hinges, EVENTS + (CORE_CRUSHING,) * load.adaptive)
+        self._peak = ColumnPeakWatch(ops, model.hinges if load.adaptive else ())
+        self._watchers: list[Watcher] = [self._watch, self._peak]
+        if model.hinges and not any(isinstance(hinge, FibreHinge) for hinge in model.hinges):
+            plastic = [hinge for hinge in model.hinges if isinstance(hinge, PlasticHinge)]
+            self._watchers.append(HingeWatch(ops, plastic))
         self._at_rest_m = self._sway_m = [0.0] * len(model.floors)
         # The last step's movement of each floor; to begin with, every storey drifts alike.
         self._movement_m = levels[1:]
         self.curve: list[tuple[float, float, float]] = []
-        self.events: list[dict[str, Any]] = []
         self.rescue_steps = 0
 
     def run(self) -> tuple[str, str]:
-        """Fills `curve` and `events`. Returns the outcome and the reason for stopping."""
+        """Fills `curve`. Returns the outcome and the reason for stopping."""
         if not apply_gravity(self._ops, self._model):
             return "diverged", "gravity"
         self._at_rest_m = self._floor_sway_m()
-        self._apply_lateral_load()
+        self._load.start()
         self._record((0.0, 0.0, 0.0))
         while len(self.curve) <= MAX_STEPS:
             step_pct = next_step_pct(self.curve, self._event_distance_pct(), self._options)
@@ -143,19 +156,29 @@ class Pushover:
             if not self._is_physical(movement_m):
                 return "diverged", "unphysical-step"
             self._sway_m, self._movement_m = sway_m, movement_m
-            drift_pct = max(map(abs, self._drifts_pct(sway_m)))
-            self._record((drift_pct, sway_m[-1], self._ops.getTime()))
+            self._record((self._largest_drift_pct(), sway_m[-1], self._load.base_shear_kn()))
+            self._load.follow(sway_m)
+            if (
+                self._load.adaptive
+                and self._watch.has_found(CORE_CRUSHING)
+                and self._peak.has_found
+            ):
+                return "completed", "thresholds-found"
             if reason := reason_to_stop(self.curve, self._options):
                 return "completed", reason
         return "diverged", "step-limit"
 
-    def _apply_lateral_load(self) -> None:
-        """The shares add up to 1, so the load factor is the base shear in kN."""
-        self._ops.timeSeries("Linear", LATERAL_PATTERN)
-        self._ops.pattern("Plain", LATERAL_PATTERN, LATERAL_PATTERN)
-        for floor, share in zip(self._model.floors, self._shares, strict=True):
-            for node, weight_kn in floor.weights_kn.items():
-                self._ops.load(node, share * weight_kn / floor.weight_kn, 0.0, 0.0)
+    def rows(self) -> dict[str, list[dict[str, Any]]]:
+        steps = enumerate(self.curve)
+        found = {
+            "curve_point": [
+                {"step": n, **dict(zip(POINT_COLUMNS, p, strict=True))} for n, p in steps
+            ]
+        }
+        for watcher in self._watchers:
+            for table, rows in watcher.rows(self.curve).items():
+                found.setdefault(table, []).extend(rows)
+        return found
 
     def _advance(self, step_pct: float) -> bool:
         """Takes one step, going down the ladder until an attempt converges.
@@ -188,7 +211,8 @@ class Pushover:
         largest_pct = LARGEST_JUMP * self._options["step_pct"]
         if not all(abs(drift) <= largest_pct for drift in drifts_pct) or max(drifts_pct) <= 0:
             return False
-        loss_kn = self.curve[-1][2] - ops.getTime()
+        shear_kn = self._load.base_shear_kn()
+        loss_kn = self.curve[-1][2] - shear_kn
         sudden = loss_kn > SUDDEN_LOSS * max(point[2] for point in self.curve)
         met = self._detours.near(self.curve[-1][0], self._options["step_pct"])
         if sudden and met < APPROACHES_TO_BELIEVE - 1:
@@ -196,28 +220,26 @@ class Pushover:
         ops.reactions()
         reactions_kn = sum(ops.nodeReaction(node, 1) for node in model.supports)
         weight_kn = sum(floor.weight_kn for floor in model.floors)
-        return bool(abs(reactions_kn + ops.getTime()) <= REACTION_TOLERANCE * weight_kn)
+        return bool(abs(reactions_kn + shear_kn) <= REACTION_TOLERANCE * weight_kn)
 
     def _record(self, point: tuple[float, float, float]) -> None:
-        before = self.curve[-1] if self.curve else point
         self.curve.append(point)
-        for event, member, fraction in self._watch.observe():
-            between = (a + fraction * (b - a) for a, b in zip(before, point, strict=True))
-            where = dict(zip(POINT_COLUMNS, between, strict=True))
-            self.events.append({"event": event, "member": member, **where})
+        for watcher in self._watchers:
+            watcher.observe(self.curve)
+
+    def _largest_drift_pct(self) -> float:
+        """A floor that twists has no one drift, so in space it is the worst column's."""
+        if self._model.in_space:
+            return max(self._model.column_drifts_pct(self._ops))
+        return max(map(abs, self._drifts_pct(self._sway_m)))
 
     def _event_distance_pct(self) -> float:
         last_step_pct = max(self._drifts_pct(self._movement_m))
         return self._watch.steps_to_next_event * last_step_pct
 
     def _floor_sway_m(self) -> list[float]:
-        """Cracked beams lengthen, so a floor's sway is the mean of its nodes'."""
-        return [
-            math.fsum(self._ops.nodeDisp(node, 1) for node in floor.weights_kn)
-            / len(floor.weights_kn)
-            - at_rest
-            for floor, at_rest in zip(self._model.floors, self._at_rest_m, strict=True)
-        ]
+        floors = zip(self._model.floors, self._at_rest_m, strict=True)
+        return [floor.sway_m(self._ops) - at_rest for floor, at_rest in floors]
 
     def _drifts_pct(self, sway_m: list[float]) -> list[float]:
         below = [0.0, *sway_m[:-1]]

@@ -1,63 +1,40 @@
 """Builds a planar reinforced-concrete frame of force-based members with fibre hinges."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
-from tracker.solver.model import Floor, Hinge, Model
-from tracker.structures.planar import (
-    Definition,
-    Joint,
-    Member,
-    frame_members,
-    joint_positions_m,
-    joint_weights_kn,
-)
-from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
+from tracker.solver.hinges import FibreHinge
+from tracker.solver.model import Model
+from tracker.solver.planar_frame import HINGE_SECTIONS, KPA_PER_MPA, define_member, place_joints
+from tracker.structures.planar import Definition, frame_members
 
-KPA_PER_MPA = 1000.0
 COVER, CORE, STEEL = 1, 2, 3
 CORE_LAYERS, COVER_LAYERS = 12, 2
 # Menegotto-Pinto transition from the elastic to the plastic branch: R0, cR1, cR2.
 STEEL_TRANSITION = (20.0, 0.925, 0.15)
-# Hinge-Radau integration has six sections; the fibre ones are the first and the last.
-HINGE_SECTIONS = (1, 6)
 
 
 def build_rc_frame(ops: Any, frame: Definition) -> Model:
     """Replaces whatever model OpenSees holds. No load is applied yet."""
-    ops.wipe()
-    ops.model("basic", "-ndm", 2, "-ndf", 3)
-    positions = joint_positions_m(frame)
-    nodes = {joint: tag for tag, joint in enumerate(positions, start=1)}
-    weights = joint_weights_kn(frame)
-    for joint, node in nodes.items():
-        ops.node(node, *positions[joint])
-        if joint in weights:
-            ops.mass(node, weights[joint] / STANDARD_GRAVITY_M_S2, 0.0, 0.0)
-        else:
-            ops.fix(node, 1, 1, 1)
-
-    _define_materials(ops, frame["concrete"], frame["steel"])
+    nodes, bare = place_joints(ops, frame)
+    define_materials(ops, frame["concrete"], frame["steel"])
     sections = {name: 2 * index + 1 for index, name in enumerate(sorted(frame["sections"]))}
     for name, tag in sections.items():
         _define_section(ops, tag, frame["sections"][name], frame["concrete"]["modulus_mpa"])
-
     hinges = []
     for element, member in enumerate(frame_members(frame), start=1):
-        _define_member(ops, element, member, nodes, sections[member.section], frame)
-        hinges += _hinges(element, member, frame)
-
-    floors = [
-        Floor(
-            positions[floor, 0][1],
-            {node: weights[joint] for joint, node in nodes.items() if joint[0] == floor},
+        # In double curvature the shear span is half the clear length.
+        hinge_m = frame["hinge_length_ratio"] * member.clear_length_m / 2
+        define_member(
+            ops, element, member, nodes, sections[member.section], hinge_m, frame["p_delta"]
         )
-        for floor in range(1, frame["storeys"] + 1)
-    ]
-    return Model([node for joint, node in nodes.items() if joint[0] == 0], floors, hinges)
+        section = frame["sections"][member.section]
+        hinges += fibre_hinges(member.name, member.is_column, element, section, frame, ("depth_m",))
+    return replace(bare, hinges=hinges)
 
 
-def _define_materials(ops: Any, concrete: Definition, steel: Definition) -> None:
+def define_materials(ops: Any, concrete: Definition, steel: Definition) -> None:
     """Kent-Park concrete without tension, whose cover spalls to nothing; Menegotto-Pinto steel."""
     ops.uniaxialMaterial(
         "Concrete01",
@@ -105,33 +82,29 @@ def _define_section(ops: Any, tag: int, section: Definition, modulus_mpa: float)
     ops.section("Elastic", tag + 1, modulus_kpa, float(width * depth), width * depth**3 / 12)
 
 
-def _define_member(
-    ops: Any, tag: int, member: Member, nodes: dict[Joint, int], section: int, frame: Definition
-) -> None:
-    start, end = member.offsets_m
-    offsets = (0.0, start, 0.0, -end) if member.is_column else (start, 0.0, -end, 0.0)
-    geometry = "PDelta" if member.is_column and frame["p_delta"] else "Linear"
-    ops.geomTransf(geometry, tag, "-jntOffset", *offsets)
-    # In double curvature the shear span is half the clear length.
-    hinge_m = frame["hinge_length_ratio"] * member.clear_length_m / 2
-    ops.beamIntegration("HingeRadau", tag, section, hinge_m, section, hinge_m, section + 1)
-    ops.element("forceBeamColumn", tag, *(nodes[joint] for joint in member.ends), tag, tag)
-
-
-def _hinges(element: int, member: Member, frame: Definition) -> list[Hinge]:
-    section, concrete = frame["sections"][member.section], frame["concrete"]
+def fibre_hinges(
+    member: str,
+    is_column: bool,
+    element: int,
+    section: Definition,
+    frame: Definition,
+    sides: tuple[str, ...],
+) -> list[FibreHinge]:
+    """`sides` names the section's dimension across each axis of bending."""
+    concrete = frame["concrete"]
     cracking_kpa = concrete["cracking_strain"] * concrete["modulus_mpa"] * KPA_PER_MPA
     cracking_kn = cracking_kpa * section["width_m"] * section["depth_m"]
     return [
-        Hinge(
-            member.name,
-            member.is_column,
+        FibreHinge(
+            member,
+            is_column,
             element,
             number,
             cracking_kn=cracking_kn,
-            cracking_knm=cracking_kn * section["depth_m"] / 6,
-            bar_m=section["depth_m"] / 2 - section["cover_m"],
+            cracking_knm=tuple(cracking_kn * section[side] / 6 for side in sides),
+            bars_m=tuple(section[side] / 2 - section["cover_m"] for side in sides),
             yield_strain=frame["steel"]["fy_mpa"] / frame["steel"]["modulus_mpa"],
+            crushing_strain=concrete.get("crushing_strain", concrete["core_ultimate_strain"]),
         )
         for number in HINGE_SECTIONS
     ]

@@ -6,8 +6,12 @@ analyses are no longer reused. tests/solver/test_golden.py fails until you do.
 
 REVISIONS = {
     "rc-frame": 1,
+    "rc-space-frame": 1,
+    "steel-frame": 1,
     "modal": 1,
     "pushover": 1,
+    "adaptive-pushover": 1,
+    "response-history": 1,
 }
 
 

@@ -24,7 +24,12 @@ if __name__ == "__main__":
     writer.writeheader()
     writer.writerows(rows)
 """
-PRINTED_TABLE = {"modal": "vibration_mode", "pushover": "curve_point"}
+PRINTED_TABLE = {
+    "modal": "vibration_mode",
+    "pushover": "curve_point",
+    "adaptive-pushover": "curve_point",
+    "response-history": "response_peak",
+}
 
 
 @dataclass(frozen=True)

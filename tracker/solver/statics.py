@@ -36,12 +36,12 @@ def apply_gravity(ops: Any, model: Model) -> bool:
     ops.pattern("Plain", GRAVITY_PATTERN, GRAVITY_PATTERN)
     for floor in model.floors:
         for node, weight_kn in floor.weights_kn.items():
-            ops.load(node, 0.0, -weight_kn, 0.0)
+            ops.load(node, *model.force(0.0, -weight_kn))
     start_statics(ops, model)
     converged = ops.analyze(GRAVITY_STEPS) == 0
     ops.loadConst("-time", 0.0)
     return converged and all(
-        abs(ops.nodeDisp(node, 2)) < CRUSHED * floor.level_m
+        abs(ops.nodeDisp(node, model.vertical)) < CRUSHED * floor.level_m
         for floor in model.floors
         for node in floor.weights_kn
     )

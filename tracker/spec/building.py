@@ -55,7 +55,8 @@ class Building(Spec):
 
     def realise(self, values: Mapping[str, float] | None = None) -> Realisation:
         """The solver's model for these values of the variables, or for their means."""
-        model, used = self.definition(), dict(values or {})
+        model = self.definition()
+        used = {name: value for name, value in (values or {}).items() if name in self.variables}
         for name, value in used.items():
             variable = self.variables[name]
             for path in map(parse_path, variable.sets):

@@ -22,7 +22,7 @@ from tracker.spec.base import (
     require_distinct,
     show,
 )
-from tracker.spec.rc_frame import RcFrame
+from tracker.spec.frames import RcFrame, RcSpaceFrame, SteelFrame
 from tracker.spec.tables import leaves
 from tracker.spec.variables import MOST_VARIABLES, Correlation, Variable, joint_of
 
@@ -30,7 +30,7 @@ POOLED = "all"
 MOST_BUILDINGS = 1000
 MARKS = ("published", "assumed")
 
-BuildingType = RcFrame
+BuildingType = RcFrame | RcSpaceFrame | SteelFrame
 AnyBuilding = Annotated[BuildingType, by_key("type", BuildingType)]
 
 

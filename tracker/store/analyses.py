@@ -77,3 +77,14 @@ def results_of(
         for row in stream_rows(connection, selection):
             found[row["analysis_id"]].append(row)
     return found
+
+
+def outcomes_of(connection: Connection, analysis_ids: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """Each analysis's outcome and reason for stopping."""
+    analysis = TABLES["analysis"].c
+    query = select(analysis.id, analysis.outcome, analysis.stop_reason)
+    return {
+        row.id: (row.outcome, row.stop_reason)
+        for batch in rows.chunks(analysis_ids)
+        for row in connection.execute(query.where(analysis.id.in_(batch)))
+    }

@@ -16,6 +16,7 @@ INPUT_LISTS = {
     "capacity_model": ["capacity_input"],
     "response_surface": ["surface_point"],
     "reliability_result": ["reliability_input"],
+    "fragility_model": ["fragility_input"],
     "sample": ["sample_value"],
 }
 """Rows that point at a row, and yet are among its inputs."""

@@ -84,9 +84,11 @@ def insert_new(connection: Connection, table_name: str, prepared: Sequence[Value
         connection.execute(statement.on_conflict_do_nothing(), prepared)
 
 
-def share(connection: Connection, table_name: str, row: Mapping[str, Any]) -> str:
-    """Stores a row that is named after its content, once. Returns its id."""
-    row_id = digest(row)[:16]
+def share(
+    connection: Connection, table_name: str, row: Mapping[str, Any], content: object = None
+) -> str:
+    """Stores a row once, named after its `content`, which by default is all of it. Returns its id."""
+    row_id = digest(row if content is None else content)[:16]
     insert_new(connection, table_name, prepare(table_name, [row], id=row_id))
     return row_id
 

@@ -29,14 +29,20 @@ def rows_behind(run_ids: Sequence[str] | None) -> dict[str, Select[Any]]:
     wanted: dict[str, Any] = {"run": TABLES["run"].c.id.in_(run_ids)}
     wanted |= {table.name: table.c.run_id.in_(run_ids) for table in run_tables()}
     wanted |= {table.name: table.c.analysis_id.in_(used) for table in result_tables()}
-    # A shared row is wanted if a wanted row refers to it.
+    # A shared row is wanted if a wanted row refers to it, and its parts go with it.
+    parts = [table for table in tables if table.name not in wanted and "id" not in table.c]
     for table in reversed(tables):
-        if table.name not in wanted:
+        if table.name not in wanted and table not in parts:
             users = [
                 table.c.id.in_(select(link.parent).where(wanted[other.name]))
                 for other in tables
                 for link in other.foreign_keys
-                if link.column.table is table and other not in result_tables()
+                if link.column.table is table and other not in [*result_tables(), *parts]
             ]
             wanted[table.name] = or_(*users)
+    for table in parts:
+        [link] = table.foreign_keys
+        wanted[table.name] = link.parent.in_(
+            select(link.column).where(wanted[link.column.table.name])
+        )
     return {table.name: select(table).where(wanted[table.name]) for table in tables}

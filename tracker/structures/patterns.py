@@ -32,11 +32,24 @@ def force_shares(
     elif pattern == "triangular":
         forces = [mass * level for mass, level in zip(masses_t, levels_m, strict=True)]
     elif pattern == "first-mode":
-        forces = _inertia(masses_t, modes[0])
+        # In space, the first mode can be across the load, or a twist.
+        forces = _inertia(masses_t, max(modes, key=lambda mode: mode.mass_ratio))
     elif pattern == "srss":
         forces = _srss_forces(masses_t, modes, corner_period_s)
     else:
         raise ValueError(f"unknown load pattern {pattern!r}")
+    return _as_shares(forces)
+
+
+def combined_shares(
+    masses_t: Sequence[float], modes: Sequence[SwayMode], accelerations: Sequence[float]
+) -> list[float]:
+    """The shares of F = sum of Gamma_n M phi_n a_n, for an acceleration of each mode."""
+    parts = [(_inertia(masses_t, mode), a) for mode, a in zip(modes, accelerations, strict=False)]
+    return _as_shares([math.fsum(a * s[floor] for s, a in parts) for floor in range(len(masses_t))])
+
+
+def _as_shares(forces: Sequence[float]) -> list[float]:
     total = math.fsum(forces)
     return [force / total for force in forces]
 

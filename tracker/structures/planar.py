@@ -10,6 +10,7 @@ Joint = tuple[int, int]
 """Floor (0 is the ground) and column line (0 is the left)."""
 
 Item = TypeVar("Item")
+STEEL_KN_M3 = 77.0
 
 
 @dataclass(frozen=True)
@@ -74,15 +75,15 @@ def joint_weights_kn(frame: Definition) -> dict[Joint, float]:
     """Gravity at each joint above the ground: half of each member that meets there, and of the
     floor that each beam carries."""
     loads = frame["loads"]
-    floor_kn_m2 = (
-        loads["unit_weight_kn_m3"] * loads["slab_thickness_m"]
-        + loads["dead_kn_m2"]
-        + loads["live_kn_m2"]
-    )
+    slab_kn_m2 = loads["unit_weight_kn_m3"] * loads["slab_thickness_m"]
+    floor_kn_m2 = slab_kn_m2 + loads["dead_kn_m2"] + loads["live_kn_m2"]
     weights: dict[Joint, float] = {}
     for member in frame_members(frame):
         section = frame["sections"][member.section]
-        load_kn_m = loads["unit_weight_kn_m3"] * section["width_m"] * section["depth_m"]
+        if "area_m2" in section:
+            load_kn_m = STEEL_KN_M3 * section["area_m2"]
+        else:
+            load_kn_m = loads["unit_weight_kn_m3"] * section["width_m"] * section["depth_m"]
         if not member.is_column:
             load_kn_m += floor_kn_m2 * frame["tributary_width_m"]
         for joint in member.ends:

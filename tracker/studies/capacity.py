@@ -4,17 +4,14 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from tracker.probability import sampling
 from tracker.probability.point_estimates import axis_points
-from tracker.probability.streams import Stream
 from tracker.spec.capacity import CapacityStudy
 from tracker.spec.study import Study
 from tracker.studies.capacity_models import store_capacity_models
 from tracker.studies.context import Point, RunContext
 from tracker.studies.evaluation import Request
 from tracker.studies.limit_states import store_limit_states
+from tracker.studies.samples import median_and_hypercube
 
 
 def execute(context: RunContext, study: CapacityStudy) -> None:
@@ -38,31 +35,18 @@ def count_analyses(study: CapacityStudy) -> dict[str, int]:
 
 
 def draw_samples(study: CapacityStudy, building: str) -> list[Point]:
-    """The median model, any random samples, then any point-estimate points.
-
-    Every building draws from the same stream, so variants are compared on the same samples.
-    """
-    joint = study.joint(building)
-    points: list[Point] = []
-
-    def add(role: str, values: Any, axis: str | None = None, weight: float | None = None) -> None:
-        named = dict(zip(joint.names, map(float, values), strict=True))
-        points.append(Point(len(points), role, named, axis, weight))
-
-    add("median", joint.from_standard(np.zeros((1, len(joint.names))))[0])
-    if count := study.random_samples(building):
-        stream, method = Stream(study.seed, "samples"), study.sampling.method
-        if method == "monte-carlo":
-            drawn = sampling.monte_carlo(joint, count, stream)
-        else:
-            drawn = sampling.latin_hypercube(joint, count, stream, controlled=method != "lhs")
-        for values in drawn:
-            add("random", values, weight=1 / count)
+    """The median model, any random samples, then any point-estimate points."""
+    points = median_and_hypercube(
+        study, building, study.random_samples(building), study.sampling.method
+    )
     if _axis_count(study, building):
+        joint = study.joint(building)
         plan = axis_points(len(joint.names), study.sampling.points)
-        rows = zip(joint.from_standard(plan.standard), plan.axes, plan.weights, strict=True)
-        for values, axis, weight in rows:
-            add("point-estimate", values, joint.names[axis], weight)
+        for values, axis, weight in zip(
+            joint.from_standard(plan.standard), plan.axes, plan.weights, strict=True
+        ):
+            named = dict(zip(joint.names, map(float, values), strict=True))
+            points.append(Point(len(points), "point-estimate", named, joint.names[axis], weight))
     return points
 
 

@@ -97,10 +97,9 @@ def fit_samples(method: Method, pool: Sequence[Case], resamples: int, stream: St
     columns: dict[str, Any] = {"method": method, "status": fit.status}
     columns |= dict(zip(("median_low", "median_high"), fit.median_interval, strict=True))
     columns |= dict(zip(("beta_c_low", "beta_c_high"), fit.beta_interval, strict=True))
-    if fit.median is not None and fit.beta is not None:
-        mean = fit.median * math.exp(fit.beta**2 / 2)
-        sd = mean * math.sqrt(math.expm1(fit.beta**2))
-        columns |= {"median": fit.median, "beta_c": fit.beta, "mean": mean, "sd": sd}
+    mean, variance = fit.moments()
+    columns |= {"median": fit.median, "beta_c": fit.beta, "mean": mean}
+    columns["sd"] = None if variance is None else math.sqrt(variance)
     return _completed(Fit(columns, roles), pool)
 
 

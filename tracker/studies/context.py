@@ -59,9 +59,9 @@ class RunContext:
         for point in points:
             own = {"sample": point.sample}
             samples.append(own | {"role": point.role, "axis": point.axis, "weight": point.weight})
-            used = self.study.buildings[building].realise(point.values).used if building else None
+            used = self.study.buildings[building].realise(point.values).used if building else {}
             values += [
-                own | {"variable": name, "drawn": drawn, "value": (used or point.values)[name]}
+                own | {"variable": name, "drawn": drawn, "value": used.get(name, drawn)}
                 for name, drawn in point.values.items()
             ]
         with self.database.write() as connection:

@@ -29,7 +29,8 @@ class Request:
 
     `inputs` is all that the result depends on. `label` names the request within its run, and
     `link` has the other columns of `run_analysis`. With a `refusal`, the inputs describe nothing
-    that can exist, and no solver sees them. The costliest requests start first.
+    that can exist, and no solver sees them. The costliest requests start first. `attachments` are
+    bulky inputs, such as an accelerogram, that `inputs` holds only the checksum of.
     """
 
     procedure: str
@@ -38,6 +39,7 @@ class Request:
     link: Mapping[str, Any]
     refusal: str | None = None
     cost: float = 1.0
+    attachments: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -81,7 +83,7 @@ class Evaluator:
             first = groups[key][0]
             if first.refusal is None:
                 # The solver gets exactly what the key hashes.
-                inputs = json.loads(identities[key]["inputs"])
+                inputs = json.loads(identities[key]["inputs"]) | dict(first.attachments)
                 tasks[key] = {"procedure": first.procedure, "inputs": inputs}
             else:
                 found |= self._store(identities[key], _refused(first.refusal), groups[key])

@@ -6,23 +6,29 @@ from typing import Any
 
 from tracker.results import Plan
 from tracker.spec.study import Study
-from tracker.studies import capacity, reliability
+from tracker.store.database import Database
+from tracker.studies import capacity, dynamic, reliability
 from tracker.studies.context import RunContext
 
 
 @dataclass(frozen=True)
 class Kind:
     """`execute` plans, evaluates and derives. `count` says how many analyses of each procedure
-    that takes, before any is run; it is a guess if the study `searches`."""
+    that takes, before any is run; it is a guess if the study `searches`. `check_stored`
+    refuses a study that needs something which the database lacks."""
 
     execute: Callable[[RunContext, Any], None]
     count: Callable[[Any], dict[str, int]]
     searches: Callable[[Any], bool] = lambda _: False
+    check_stored: Callable[[Callable[[], Database], Any], None] = lambda *_: None
 
 
 KINDS = {
     "capacity": Kind(capacity.execute, capacity.count_analyses),
     "reliability": Kind(reliability.execute, reliability.count_analyses, reliability.searches),
+    "dynamic-fragility": Kind(
+        dynamic.execute, dynamic.count_analyses, dynamic.searches, dynamic.check_records
+    ),
 }
 
 

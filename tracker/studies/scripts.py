@@ -9,6 +9,7 @@ from tracker.solver.revisions import revision
 from tracker.solver.standalone import standalone_script
 from tracker.store.database import Database
 from tracker.store.lookup import find_id
+from tracker.store.motions import load_motion
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +27,8 @@ def script_of(database: Database, analysis: str) -> str:
     inputs = json.loads(row["inputs"])
     if (current := revision(inputs["model"]["type"], row["procedure"])) != row["revision"]:
         log.warning("Stored by %s; this script is %s, and may differ.", row["revision"], current)
+    if "record" in inputs:
+        inputs |= load_motion(database, inputs["record"]).attachments()
     # An archive's text could otherwise close the docstring that this goes into.
     heading = f"Analysis {analysis_id}, first solved with OpenSeesPy {row['solver']}."
     return standalone_script(re.sub(r"[^\w .,+-]", "", heading), row["procedure"], inputs)

@@ -2,16 +2,17 @@
 
 from sqlalchemy import Table
 
-from tracker.store.tables import analyses, capacity, reliability, runs
+from tracker.store.tables import analyses, capacity, fragility, motions, reliability, runs
 from tracker.store.tables.base import METADATA
 
-__all__ = ["METADATA", "analyses", "capacity", "reliability", "runs"]
+__all__ = ["METADATA", "analyses", "capacity", "fragility", "motions", "reliability", "runs"]
 
 TABLES = METADATA.tables
 LOCAL = {"mirror_link"}
 PLANNED = {
     "study_input",
     "run_building",
+    "run_record",
     "random_variable",
     "correlation",
     "sample",

@@ -36,7 +36,11 @@ class RunAnalysis(Row, table=True):
     """A run's use of an analysis. It is `reused` if the run did not have to compute it."""
 
     __tablename__ = "run_analysis"
-    __table_args__ = (within("run_building", "building"), within("sample", "building", "sample"))
+    __table_args__ = (
+        within("run_building", "building"),
+        within("sample", "building", "sample"),
+        within("run_record", "record"),
+    )
 
     run_id: str = primary()
     label: str = primary()
@@ -45,6 +49,8 @@ class RunAnalysis(Row, table=True):
     load_pattern: str | None
     sample: int | None
     reused: bool
+    record: str | None
+    intensity_g: float | None
 
 
 class CurvePoint(Row, table=True):
@@ -93,3 +99,90 @@ class FloorLoad(Row, table=True):
     level_m: float
     mass_t: float
     force_share: float | None
+
+
+class ModeShape(Row, table=True):
+    """A node's movement in a mode, along the load and across it. The largest is 1."""
+
+    __tablename__ = "mode_shape"
+
+    analysis_id: str = primary("analysis.id")
+    mode: int = primary()
+    node: int = primary()
+    floor: int
+    x_m: float
+    y_m: float
+    along: float
+    across: float
+
+
+class HingePoint(Row, table=True):
+    """A plastic hinge along a pushover, at those steps between which it changes linearly."""
+
+    __tablename__ = "hinge_point"
+
+    analysis_id: str = primary("analysis.id")
+    member: str = primary()
+    member_end: int = primary()
+    step: int = primary()
+    rotation_rad: float
+    moment_knm: float
+
+
+class HistoryPeak(Row, table=True):
+    """The largest column drift and roof movement of a response history, as far as it went."""
+
+    __tablename__ = "history_peak"
+
+    analysis_id: str = primary("analysis.id")
+    drift_pct: float
+    roof_m: float
+    duration_s: float
+    elastic_beams: bool
+
+
+class ResponsePeak(Row, table=True):
+    """A column's peak drift in a response history."""
+
+    __tablename__ = "response_peak"
+
+    analysis_id: str = primary("analysis.id")
+    member: str = primary()
+    storey: int
+    drift_pct: float
+    time_s: float
+
+
+class HingePeak(Row, table=True):
+    """A plastic hinge's largest plastic rotation and moment in a response history."""
+
+    __tablename__ = "hinge_peak"
+
+    analysis_id: str = primary("analysis.id")
+    member: str = primary()
+    member_end: int = primary()
+    rotation_rad: float
+    moment_knm: float
+
+
+class FloorState(Row, table=True):
+    """A floor at the instant of a traced history's largest roof movement."""
+
+    __tablename__ = "floor_state"
+
+    analysis_id: str = primary("analysis.id")
+    floor: int = primary()
+    time_s: float
+    sway_m: float
+    force_kn: float
+
+
+class RoofPoint(Row, table=True):
+    """The roof's movement through a traced history."""
+
+    __tablename__ = "roof_point"
+
+    analysis_id: str = primary("analysis.id")
+    step: int = primary()
+    time_s: float
+    roof_m: float

@@ -1,0 +1,5 @@
+-- Each fitted fragility curve, with its 95% band.
+SELECT
+    m.run_id, m.building, m.record_group, m.limit_state, m.method, m.preferred, m.im,
+    c.intensity_g, c.pf, c.pf_low, c.pf_high, m.position
+FROM fragility_curve c JOIN fragility_model m ON m.id = c.fragility_model_id

@@ -1,0 +1,119 @@
+"""Lognormal fragility curves through probabilities of failure, with bootstrap bounds."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from tracker.probability.lognormal import LognormalFit, Method, resample_counts
+from tracker.probability.streams import Array, Stream
+
+ITERATIONS = 200
+FEWEST_TO_RESAMPLE = 3
+CERTAIN = 1e-3
+"""A probability this near to 0 or to 1 says nothing about the slope of a curve."""
+REASONS = {
+    "no-data": "No intensity has a probability.",
+    "no-failures": "Nothing fails at any intensity. Add higher ones.",
+    "all-failed": "Everything fails at every intensity. Add lower ones.",
+    "step": "The probability jumps from 0 to 1 with at most one intensity between, so any small "
+    "beta fits. Add intensities there.",
+    "not-rising": "The probability does not rise with intensity.",
+    "plateau": "The probability levels off below 1, which a lognormal curve cannot do. Use the points.",
+    "not-converged": "The fit did not converge.",
+    "too-few-values": "Fewer than three analyses reached the limit state.",
+    "no-scatter": "Every analysis reached the limit state at the same intensity.",
+}
+
+
+def fit_fragility(
+    method: Method, intensities: Array, probabilities: Array, resamples: int, stream: Stream
+) -> LognormalFit:
+    """`probabilities` has a row for each record or pushover and a column for each intensity, with
+    NaN where there is none. The curve is fitted to their means, and the rows are resampled."""
+    known = ~np.isnan(probabilities)
+    counts = np.ones((1, len(known)), np.intp)
+    if len(known) >= FEWEST_TO_RESAMPLE:
+        counts = np.vstack([counts, resample_counts(np.arange(len(known)), resamples, stream)])
+    trials = (counts[:, :, None] * known).sum(axis=1).astype(float)
+    means = (counts[:, :, None] * np.nan_to_num(probabilities)).sum(axis=1) / np.maximum(trials, 1)
+    logs = np.log(intensities)
+    if problem := _why_no_curve(logs[trials[0] > 0], means[0, trials[0] > 0]):
+        return LognormalFit(problem)
+    centres, spreads = np.full((2, len(means)), np.nan)
+    sound = np.array(
+        [not _why_no_curve(logs[n > 0], p[n > 0]) for p, n in zip(means, trials, strict=True)]
+    )
+    line = _probit(logs, means[sound], trials[sound], None)
+    if method == "least-squares":
+        line = _probit(logs, means[sound], (trials[sound] > 0) * 1.0, line)
+    with np.errstate(all="ignore"):
+        spreads[sound] = np.where(line[1] > 0, 1 / line[1], np.nan)
+        centres[sound] = -line[0] * spreads[sound]
+    return LognormalFit.from_resamples(centres, spreads)
+
+
+def _why_no_curve(logs: Array, means: Array) -> str | None:
+    """Settled from the data, since an optimiser would run off to a step and report success."""
+    if len(means) == 0:
+        return "no-data"
+    if means.max() == 0:
+        return "no-failures"
+    if means.min() == 1:
+        return "all-failed"
+    if ((logs - logs.mean()) * (means - means.mean())).sum() <= 1e-12 * means.max():
+        return "not-rising"
+    if _levels_off(logs, means):
+        return "plateau"
+    failing, surviving = logs[means > CERTAIN * means.max()], logs[means < 1 - CERTAIN]
+    return "step" if len(surviving) == 0 or failing.min() >= surviving.max() else None
+
+
+def _levels_off(logs: Array, means: Array) -> bool:
+    """Whether, well short of 1, four or more levels over the last halving of the intensity rise
+    by under a tenth as much as a lognormal curve as wide as beta = 1 would."""
+    upper = logs >= logs.max() - math.log(2) - 1e-9
+    if upper.sum() < 4 or upper.all() or means.max() > 0.9 or means[upper].min() == 0:
+        return False
+    rise = np.polyfit(logs[upper], special.ndtri(means[upper]), 1)[0]
+    return bool(rise < 0.1)
+
+
+def _probit(logs: Array, means: Array, weights: Array, start: Array | None) -> Array:
+    """The intercept and slope of Phi(a + b ln x) for each row, by Gauss-Newton steps that are
+    halved until they help: for the binomial likelihood, or from `start` for least squares."""
+
+    def loss(line: Array) -> Array:
+        z = line[0][:, None] + line[1][:, None] * logs
+        if start is not None:
+            return (weights * (special.ndtr(z) - means) ** 2).sum(axis=1)
+        return -(weights * (means * special.log_ndtr(z) + (1 - means) * special.log_ndtr(-z))).sum(
+            axis=1
+        )
+
+    line = np.tile([[-logs.mean()], [1.0]], len(means)) if start is None else start.copy()
+    share, moving = np.ones(len(means)), np.ones(len(means), bool)
+    with np.errstate(all="ignore"):
+        best = loss(line)
+        for _ in range(ITERATIONS):
+            z = np.clip(line[0][:, None] + line[1][:, None] * logs, -20, 20)
+            density = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
+            scale = weights / (special.ndtr(z) * special.ndtr(-z)) if start is None else weights
+            miss = np.where(z > 0, special.ndtr(-z) - (1 - means), means - special.ndtr(z))
+            aa, ab, bb = ((scale * density**2 * logs**power).sum(axis=1) for power in range(3))
+            pull_a, pull_b = (
+                (scale * density * miss * logs**power).sum(axis=1) for power in range(2)
+            )
+            step = (
+                share
+                * np.array([bb * pull_a - ab * pull_b, aa * pull_b - ab * pull_a])
+                / (aa * bb - ab**2)
+            )
+            trial = loss(line + step)
+            better = moving & (trial <= best)
+            line, best = np.where(better, line + step, line), np.where(better, trial, best)
+            share = np.where(better, np.minimum(2 * share, 1), share / 2)
+            moving &= ~(np.abs(step).sum(axis=0) < 1e-9 * np.abs(line).sum(axis=0))
+            if not moving.any():
+                break
+    return np.where(moving, np.nan, line)

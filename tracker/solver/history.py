@@ -1,0 +1,170 @@
+"""A response history by Newmark's average acceleration, with the peak drift of every column."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from tracker.solver.hinges import PlasticHinge
+from tracker.solver.model import Model
+from tracker.solver.statics import apply_gravity
+from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
+
+SHAKING = 2
+LARGEST_DRIFT_STEP_PCT = 2.0
+# Each way to take a step: the system of equations, the algorithm, its iterations and the substeps.
+# The masses keep the matrix positive definite in all but the worst steps.
+ATTEMPTS = (
+    ("BandSPD", ("KrylovNewton",), 20, 1),
+    ("BandGeneral", ("KrylovNewton",), 30, 2),
+    ("BandGeneral", ("Newton",), 20, 4),
+    ("BandGeneral", ("KrylovNewton", "-iterate", "initial", "-increment", "initial"), 200, 10),
+)
+
+
+def shake(
+    ops: Any, build: Callable[[bool], Model], ground_g: Sequence[float], options: Mapping[str, Any]
+) -> dict[str, Any]:
+    """`build` is told whether its beams may be elastic, which is much faster. They are tried so
+    first, and if any passes its yield moment, the history starts again with beams that can yield."""
+    for elastic_beams in (True, False):
+        history = History(ops, build(elastic_beams), options)
+        outcome, reason = history.run(ground_g)
+        if reason != "beam-yielded":
+            break
+    return {
+        "outcome": outcome,
+        "stop_reason": reason,
+        "rescue_steps": history.rescue_steps,
+        "rows": history.rows(),
+    }
+
+
+class History:
+    """`options` has `step_s`, `tolerance_m`, `damping`, `damping_periods_s` and `stop_drift_pct`.
+    With `trace` it also keeps the roof's movement, and the floors' state at the roof's peak."""
+
+    def __init__(self, ops: Any, model: Model, options: Mapping[str, Any]) -> None:
+        self._ops, self._model, self._options = ops, model, options
+        self._drifts_pct = [0.0] * len(model.columns)
+        self._peaks = [(0.0, 0.0)] * len(model.columns)
+        plastic = [hinge for hinge in model.hinges if isinstance(hinge, PlasticHinge)]
+        self._demands = dict.fromkeys([] if model.in_space else plastic, (0.0, 0.0))
+        self._roof_m: list[float] = [0.0]
+        self._peak_roof_m = 0.0
+        self._at_peak_roof: list[dict[str, Any]] = []
+        self._attempt: int | None = None
+        self.rescue_steps = 0
+
+    def run(self, ground_g: Sequence[float]) -> tuple[str, str]:
+        ops, options = self._ops, self._options
+        if not apply_gravity(ops, self._model):
+            return "diverged", "gravity"
+        self._at_rest_m = self._sway_m()
+        ops.wipeAnalysis()
+        first, second = (2 * math.pi / period for period in options["damping_periods_s"])
+        stiffness_part = 2 * options["damping"] / (first + second)
+        ops.rayleigh(stiffness_part * first * second, 0.0, stiffness_part, 0.0)
+        values = [STANDARD_GRAVITY_M_S2 * value for value in ground_g]
+        ops.timeSeries("Path", SHAKING, "-dt", float(options["step_s"]), "-values", *values)
+        ops.pattern("UniformExcitation", SHAKING, 1, "-accel", SHAKING)
+        for step in range(1, len(values)):
+            time_s = step * options["step_s"]
+            if not self._advance_to(time_s):
+                return "diverged", "no-convergence"
+            drifts_pct = self._model.column_drifts_pct(ops)
+            jumps = (abs(new - old) for new, old in zip(drifts_pct, self._drifts_pct, strict=True))
+            if not all(jump <= LARGEST_DRIFT_STEP_PCT for jump in jumps):
+                return "diverged", "unphysical-step"
+            if self._beam_has_yielded():
+                return "diverged", "beam-yielded"
+            self._record(drifts_pct, time_s)
+            if max(drifts_pct) >= options["stop_drift_pct"]:
+                return "completed", "past-limit"
+        return "completed", "end-of-record"
+
+    def rows(self) -> dict[str, list[dict[str, Any]]]:
+        drift_pct = max(peak for peak, _ in self._peaks)
+        duration_s = (len(self._roof_m) - 1) * self._options["step_s"]
+        summary = {"drift_pct": drift_pct, "roof_m": self._peak_roof_m, "duration_s": duration_s}
+        found: dict[str, list[dict[str, Any]]] = {
+            "history_peak": [summary | {"elastic_beams": len(self._model.elastic_beams) > 0}],
+            "response_peak": [
+                {
+                    "member": column.member,
+                    "storey": column.storey,
+                    "drift_pct": peak,
+                    "time_s": time_s,
+                }
+                for column, (peak, time_s) in zip(self._model.columns, self._peaks, strict=True)
+            ],
+            "hinge_peak": [
+                {"member": hinge.member, "member_end": 1 if hinge.section == 1 else 2}
+                | {"rotation_rad": rotation, "moment_knm": moment}
+                for hinge, (rotation, moment) in self._demands.items()
+            ],
+        }
+        if self._options.get("trace"):
+            found["floor_state"] = self._at_peak_roof
+            found["roof_point"] = [
+                {"step": step, "time_s": step * self._options["step_s"], "roof_m": roof_m}
+                for step, roof_m in enumerate(self._roof_m)
+            ]
+        return found
+
+    def _advance_to(self, time_s: float) -> bool:
+        for number, (_, _, _, substeps) in enumerate(ATTEMPTS):
+            self._use(number)
+            if self._ops.analyze(substeps, (time_s - self._ops.getTime()) / substeps) == 0:
+                self.rescue_steps += number > 0
+                return True
+        return False
+
+    def _use(self, number: int) -> None:
+        if number == self._attempt:
+            return
+        ops, (system, algorithm, iterations, _) = self._ops, ATTEMPTS[number]
+        self._attempt = number
+        ops.wipeAnalysis()
+        ops.constraints("Plain")
+        ops.numberer("RCM")
+        ops.system(system)
+        ops.test("NormDispIncr", float(self._options["tolerance_m"]), iterations)
+        ops.algorithm(*algorithm)
+        ops.integrator("Newmark", 0.5, 0.25)
+        ops.analysis("Transient")
+
+    def _beam_has_yielded(self) -> bool:
+        for element, yield_knm in self._model.elastic_beams.items():
+            _, first, second, *_ = self._ops.basicForce(element)
+            if abs(first) > yield_knm or abs(second) > yield_knm:
+                return True
+        return False
+
+    def _record(self, drifts_pct: list[float], time_s: float) -> None:
+        self._drifts_pct = drifts_pct
+        self._peaks = [
+            (drift, time_s) if drift > peak[0] else peak
+            for drift, peak in zip(drifts_pct, self._peaks, strict=True)
+        ]
+        for hinge, (rotation, moment) in self._demands.items():
+            now = hinge.demand(self._ops)
+            self._demands[hinge] = max(rotation, now[0]), max(moment, now[1])
+        self._roof_m.append(self._model.floors[-1].sway_m(self._ops) - self._at_rest_m[-1])
+        if abs(self._roof_m[-1]) > self._peak_roof_m:
+            self._peak_roof_m = abs(self._roof_m[-1])
+            if self._options.get("trace"):
+                self._at_peak_roof = self._floor_states(time_s)
+
+    def _floor_states(self, time_s: float) -> list[dict[str, Any]]:
+        """A floor's force is the step in storey shear that it makes."""
+        shears_kn = [0.0] * (len(self._model.floors) + 1)
+        for column in self._model.columns:
+            shears_kn[column.storey - 1] -= self._ops.eleForce(column.element, 1)
+        return [
+            {"floor": index + 1, "time_s": time_s, "sway_m": sway_m - self._at_rest_m[index]}
+            | {"force_kn": shears_kn[index] - shears_kn[index + 1]}
+            for index, sway_m in enumerate(self._sway_m())
+        ]
+
+    def _sway_m(self) -> list[float]:
+        return [floor.sway_m(self._ops) for floor in self._model.floors]

@@ -1,0 +1,50 @@
+"""The lateral load of a pushover."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from tracker.solver.model import Model
+
+FIRST_LATERAL_PATTERN = 2
+
+
+class LateralLoad:
+    """Floor forces in the given shares of the base shear, spread over each floor by mass.
+
+    An `adaptive` load follows the frame as it softens: each increment's share at a floor is the
+    starting one, times that floor's sway over its sway in the first, elastic step.
+    """
+
+    def __init__(self, ops: Any, model: Model, shares: Sequence[float], adaptive: bool) -> None:
+        self._ops, self._model, self._shares, self.adaptive = ops, model, shares, adaptive
+        self._pattern = FIRST_LATERAL_PATTERN
+        self._held_kn = 0.0
+        self._elastic_m: Sequence[float] = ()
+
+    def start(self) -> None:
+        self._apply(self._shares)
+
+    def base_shear_kn(self) -> float:
+        """The shares add up to 1, so the load factor is a base shear."""
+        return self._held_kn + self._ops.getTime()
+
+    def follow(self, sway_m: Sequence[float]) -> None:
+        if not self.adaptive:
+            return
+        self._elastic_m = self._elastic_m or sway_m
+        growth = [now / first for now, first in zip(sway_m, self._elastic_m, strict=True)]
+        forces = [
+            share * max(ratio, 0.0) for share, ratio in zip(self._shares, growth, strict=True)
+        ]
+        self._held_kn = self.base_shear_kn()
+        self._ops.loadConst("-time", 0.0)
+        self._pattern += 1
+        self._apply([force / math.fsum(forces) for force in forces])
+
+    def _apply(self, shares: Sequence[float]) -> None:
+        self._ops.timeSeries("Linear", self._pattern)
+        self._ops.pattern("Plain", self._pattern, self._pattern)
+        for floor, share in zip(self._model.floors, shares, strict=True):
+            for node, weight_kn in floor.weights_kn.items():
+                self._ops.load(node, *self._model.force(share * weight_kn / floor.weight_kn, 0.0))

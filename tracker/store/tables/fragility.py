@@ -1,0 +1,126 @@
+"""Thresholds, fragility points and the curves fitted to them."""
+
+from sqlalchemy import CheckConstraint
+from sqlmodel import Field
+
+from tracker.store.tables.base import Row, identified_by, link, primary, within
+
+
+class Threshold(Row, table=True):
+    """The drift at which a building is in a limit state: given, or from the pushover `label`."""
+
+    __tablename__ = "threshold"
+    __table_args__ = (within("run_analysis", "label"),)
+
+    run_id: str = primary("run.id")
+    building: str = primary()
+    limit_state: str = primary()
+    position: int
+    criterion: str
+    drift_pct: float
+    label: str | None
+
+
+class RecordCapacity(Row, table=True):
+    """The intensity at which an incremental dynamic analysis first reaches a limit state."""
+
+    __tablename__ = "record_capacity"
+    __table_args__ = (within("run_analysis", "label"),)
+
+    run_id: str = primary("run.id")
+    building: str = primary()
+    record: str = primary()
+    sample: int = primary()
+    limit_state: str = primary()
+    intensity_g: float | None
+    lower_bound: bool
+    label: str | None
+
+
+class FragilityPoint(Row, table=True):
+    """The probability of a limit state at one intensity: under one record, or with an empty
+    `record`, under a whole group. `method` says how it was found, and `pf` is NULL if it was not.
+
+    A screened point's evidence is the history `label` and its `margin`, ln(threshold / drift).
+    """
+
+    __tablename__ = "fragility_point"
+    __table_args__ = (
+        identified_by("building", "record_group", "record", "limit_state", "intensity_g"),
+        within("run_analysis", "label"),
+        CheckConstraint("pf >= 0 AND pf <= 1", name="pf"),
+    )
+
+    id: str = primary()
+    run_id: str = link("run.id")
+    building: str
+    record_group: str
+    record: str
+    limit_state: str
+    position: int
+    intensity_g: float
+    method: str
+    pf: float | None
+    cov: float | None
+    trials: int | None
+    margin: float | None
+    note: str | None
+    label: str | None
+    reliability_result_id: str | None = Field(foreign_key="reliability_result.id")
+
+
+class FragilityModel(Row, table=True):
+    """A lognormal fragility in g, from `n` records or pushovers; `n_excluded` of their points had
+    no value. Where no curve fits, `status` and `reason` say why."""
+
+    __tablename__ = "fragility_model"
+    __table_args__ = (identified_by("building", "record_group", "limit_state", "method"),)
+
+    id: str = primary()
+    run_id: str = link("run.id")
+    building: str
+    record_group: str
+    limit_state: str
+    position: int
+    method: str
+    preferred: bool
+    im: str
+    status: str
+    reason: str | None
+    n: int
+    n_excluded: int
+    median: float | None
+    median_low: float | None
+    median_high: float | None
+    beta: float | None
+    beta_low: float | None
+    beta_high: float | None
+    mean: float | None
+    variance: float | None
+
+
+class FragilityInput(Row, table=True):
+    """A point, or an analysis, that a fragility model was fitted from."""
+
+    __tablename__ = "fragility_input"
+    __table_args__ = (within("run_analysis", "label"),)
+
+    run_id: str = primary()
+    fragility_model_id: str = primary("fragility_model.id")
+    number: int = primary()
+    fragility_point_id: str | None = Field(foreign_key="fragility_point.id")
+    label: str | None
+
+
+class FragilityCurve(Row, table=True):
+    """A fitted curve and its 95% band, tabulated because SQL has no normal distribution."""
+
+    __tablename__ = "fragility_curve"
+
+    run_id: str = primary("run.id")
+    fragility_model_id: str = primary("fragility_model.id")
+    number: int = primary()
+    intensity_g: float
+    pf: float
+    pf_low: float | None
+    pf_high: float | None

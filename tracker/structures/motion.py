@@ -1,0 +1,78 @@
+"""An accelerogram, and the measures of its strength."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import integrate, signal
+
+from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
+
+SPECTRUM_DAMPING = 0.05
+POINTS_PER_PERIOD = 40
+# The ratio of PGA to PGV, in g per m/s, that parts the classes of Zhu and others (1988).
+LOW_BELOW, HIGH_ABOVE = 0.8, 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    dt_s: float
+    acceleration_g: NDArray[np.float64]
+
+    @cached_property
+    def sha256(self) -> str:
+        values = np.append(self.dt_s, self.acceleration_g) + 0.0
+        return hashlib.sha256(values.astype("<f8").tobytes()).hexdigest()
+
+    @property
+    def pga_g(self) -> float:
+        return float(np.abs(self.acceleration_g).max())
+
+    def attachments(self) -> dict[str, Any]:
+        """As a response history takes it."""
+        return {"dt_s": self.dt_s, "acceleration_g": self.acceleration_g.tolist()}
+
+    def measures(self) -> dict[str, Any]:
+        """The velocity is the plain integral, so an uncorrected record's PGV includes its drift."""
+        m_s2 = STANDARD_GRAVITY_M_S2 * self.acceleration_g
+        pgv_m_s = float(np.abs(integrate.cumulative_trapezoid(m_s2, dx=self.dt_s)).max())
+        energy = integrate.cumulative_trapezoid(m_s2**2, dx=self.dt_s, initial=0)
+        start, end = np.interp([0.05, 0.95], energy / energy[-1], np.arange(len(energy)))
+        ratio = self.pga_g / max(pgv_m_s, 1e-12)
+        return {
+            "points": len(m_s2),
+            "dt_s": self.dt_s,
+            "pga_g": self.pga_g,
+            "pgv_m_s": pgv_m_s,
+            "arias_m_s": math.pi / (2 * STANDARD_GRAVITY_M_S2) * energy[-1],
+            "significant_duration_s": (end - start) * self.dt_s,
+            "pga_pgv": ratio,
+            "pga_pgv_class": "low"
+            if ratio < LOW_BELOW
+            else "high"
+            if ratio > HIGH_ABOVE
+            else "medium",
+        }
+
+    def oscillator_m(
+        self, period_s: float, damping: float = SPECTRUM_DAMPING
+    ) -> NDArray[np.float64]:
+        """A linear oscillator's displacement at each point; exact for straight lines between them."""
+        omega = 2 * math.pi / period_s
+        system = ([-STANDARD_GRAVITY_M_S2], [1, 2 * damping * omega, omega**2])
+        numerator, denominator, _ = signal.cont2discrete(system, self.dt_s, method="foh")
+        return signal.lfilter(numerator.ravel(), denominator, self.acceleration_g)
+
+    def sa_g(self, period_s: float, damping: float = SPECTRUM_DAMPING) -> float:
+        """The pseudo-acceleration. The oscillator goes on for a period after the record ends."""
+        parts = min(math.ceil(POINTS_PER_PERIOD * self.dt_s / period_s), 10)
+        values = np.append(
+            self.acceleration_g, np.zeros(min(math.ceil(period_s / self.dt_s), 100_000))
+        )
+        finer = np.interp(np.arange(len(values) * parts) / parts, np.arange(len(values)), values)
+        peak_m = np.abs(Motion(self.dt_s / parts, finer).oscillator_m(period_s, damping)).max()
+        return float(peak_m * (2 * math.pi / period_s) ** 2 / STANDARD_GRAVITY_M_S2)

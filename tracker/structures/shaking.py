@@ -1,0 +1,43 @@
+"""Prepares an accelerogram for a response history."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+QUIET_START, QUIET_END = 0.0005, 0.015
+"""The shares of the Arias intensity that trimming may cut from each end."""
+MARGIN_S = 1.0
+
+
+def trimmed(acceleration: Sequence[float], dt_s: float) -> Sequence[float]:
+    """Without its quiet ends, but for a second on either side."""
+    energy = list(accumulate(value * value for value in acceleration))
+    margin = round(MARGIN_S / dt_s)
+    start = bisect_left(energy, QUIET_START * energy[-1]) - margin
+    return acceleration[max(start, 0) : bisect_left(energy, (1 - QUIET_END) * energy[-1]) + margin]
+
+
+def resampled(acceleration: Sequence[float], dt_s: float, step_s: float) -> list[float]:
+    """At every `step_s`. A coarser step takes the mean over each step's length, since picking
+    single values would turn high frequencies into low ones."""
+    last = len(acceleration) - 1
+    areas = [
+        0.0,
+        *accumulate((a + b) / 2 for a, b in pairwise(acceleration)),
+    ]
+
+    def area_to(place: float) -> float:
+        place = min(max(place, 0.0), last)
+        index = min(int(place), last - 1)
+        part, rise = place - index, acceleration[index + 1] - acceleration[index]
+        return areas[index] + part * (acceleration[index] + part * rise / 2)
+
+    ratio = step_s / dt_s
+    half = ratio / 2 if ratio > 1 + 1e-9 else 1e-4
+    places = [step * ratio for step in range(math.floor(last / ratio + 1e-9) + 1)]
+    return [
+        (area_to(place + half) - area_to(place - half))
+        / (min(place + half, last) - max(place - half, 0.0))
+        for place in places
+    ]

@@ -1,0 +1,129 @@
+"""Runs FORM along every record of every building at once, and stores what it finds."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from tracker.probability.searching import run_together
+from tracker.probability.simulation import counted
+from tracker.spec.dynamic import DynamicStudy
+from tracker.store import rows
+from tracker.studies.context import Point, RunContext, SearchPoints
+from tracker.studies.histories import Peak, Shaker, Shaking
+from tracker.studies.record_form import LevelResult, Question, RecordSearch
+from tracker.studies.reliability_results import Finding, finding_of, store_finding
+
+CHECKED_PF = 0.25
+"""The check by sampling is made where FORM's answer is nearest to this, and so is informative."""
+log = logging.getLogger(__name__)
+
+Place = tuple[str, str]
+"""A building and a record."""
+
+
+def run_form(
+    context: RunContext,
+    study: DynamicStudy,
+    shaker: Shaker,
+    thresholds: Mapping[str, Mapping[str, float]],
+    samples: Mapping[str, Sequence[Point]],
+) -> None:
+    joints = {name: study.joint(name) for name in study.buildings}
+    numbering, levels_g = SearchPoints(context), study.intensities_g
+
+    def answer(questions: dict[Place, Question]) -> dict[Place, list[Peak]]:
+        asked = [
+            (*place, level, u) for place, question in questions.items() for level, u in question
+        ]
+        points = numbering.store(
+            [(name, joints[name].from_standard(u[None, :])[0]) for name, _, _, u in asked]
+        )
+        shakings = [
+            Shaking(name, record, levels_g[level], point)
+            for (name, record, level, _), (_, point) in zip(asked, points, strict=True)
+        ]
+        peaks = iter(shaker.shake(shakings))
+        return {place: [next(peaks) for _ in question] for place, question in questions.items()}
+
+    searches = {
+        (name, record): RecordSearch(
+            levels_g, thresholds[name], len(joints[name].names), study.form
+        ).run()
+        for name in study.buildings
+        for record in study.groups()
+    }
+    found = run_together(searches, answer)
+    results = {(*place, *level): each for place in found for level, each in found[place].items()}
+    with context.database.write() as connection:
+        points = [
+            _store_level(connection, context, study, *case, each) for case, each in results.items()
+        ]
+        rows.insert(connection, "fragility_point", points, run_id=context.run_id)
+    if unconverged := sum(each.method == "first-order" for each in results.values()):
+        log.warning(
+            "%d FORM searches did not converge; their first-order estimates stand.", unconverged
+        )
+
+    first = next(iter(study.buildings))
+    candidates = [
+        (abs(r.pf - CHECKED_PF), case)
+        for case, r in results.items()
+        if case[0] == first and r.method == "form" and r.pf
+    ]
+    if candidates and study.form.check_samples:
+        _, record, name, level = case = min(candidates)[1]
+        peaks = shaker.shake(
+            [Shaking(first, record, levels_g[level], point) for point in samples[first][1:]]
+        )
+        margins = np.array([peak.margin(thresholds[first][name]) for peak in peaks])
+        finding = finding_of(
+            counted(int((margins <= 0).sum()), int((~np.isnan(margins)).sum()), len(peaks))
+        )
+        finding.labels = [peak.label for peak in peaks]
+        with context.database.write() as connection:
+            _store_result(connection, context, study, case, "latin-hypercube", finding)
+
+
+def _store_level(
+    connection: Connection,
+    context: RunContext,
+    study: DynamicStudy,
+    building: str,
+    record: str,
+    name: str,
+    level: int,
+    result: LevelResult,
+) -> dict[str, Any]:
+    """Stores the level's search, if it had one, and returns its row of `fragility_point`."""
+    point: dict[str, Any] = {
+        "building": building,
+        "record": record,
+        "record_group": study.groups()[record],
+    }
+    point |= {"limit_state": name, "position": list(study.limit_states).index(name)}
+    point |= {key: getattr(result, key) for key in ("method", "pf", "margin", "label", "note")}
+    if result.search is not None:
+        finding = finding_of(result.search)
+        finding.labels = result.labels
+        point |= _store_result(
+            connection, context, study, (building, record, name, level), "form", finding
+        )
+    return point | {"intensity_g": study.intensities_g[level]}
+
+
+def _store_result(
+    connection: Connection,
+    context: RunContext,
+    study: DynamicStudy,
+    case: tuple[str, str, str, int],
+    method: str,
+    finding: Finding,
+) -> dict[str, str]:
+    building, record, name, level = case
+    place = {"run_id": context.run_id, "building": building, "limit_state": name, "method": method}
+    place |= {"scenario": f"{record} at {study.intensities_g[level]:g} g", "basis": "history"}
+    columns = place | {"formula": "log(threshold / drift)", "position": level}
+    return store_finding(connection, columns, finding, study.joint(building))

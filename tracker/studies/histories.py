@@ -1,0 +1,177 @@
+"""Asks for response histories of a run's records, and reads back their peaks."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tracker.errors import SeistrackError
+from tracker.spec.dynamic import HistoryOptions, sa_name
+from tracker.store.analyses import outcomes_of, results_of
+from tracker.store.motions import load_motion
+from tracker.studies.context import Point, RunContext
+from tracker.studies.evaluation import Request
+
+KEY_DIGITS = 10
+"""Computed inputs are rounded, so that another machine's last digit does not change a key."""
+SECOND_DAMPED_PERIOD = 0.2
+
+
+@dataclass(frozen=True)
+class Shaking:
+    building: str
+    record: str
+    intensity_g: float
+    point: Point
+
+
+@dataclass(frozen=True)
+class Peak:
+    """What a history reached. If it is not `whole`, the true peak may be higher."""
+
+    label: str
+    analysis_id: str
+    drift_pct: float
+    completed: bool
+    whole: bool
+
+    def margin(self, threshold_pct: float) -> float:
+        """ln(threshold / drift). NaN if the solver failed before the threshold was passed, which
+        says nothing either way."""
+        if not self.completed and self.drift_pct < threshold_pct:
+            return math.nan
+        return math.log(threshold_pct / max(self.drift_pct, 1e-12))
+
+
+def rounded(value: float, digits: int = KEY_DIGITS) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def building_modes(context: RunContext, building: str) -> list[dict[str, Any]]:
+    modes = context.select(
+        """SELECT m.* FROM v_analysis a JOIN v_mode m ON m.analysis_id = a.analysis_id
+        WHERE a.run_id = :run_id AND a.procedure = 'modal' AND a.building = :building ORDER BY m.mode""",
+        building=building,
+    )
+    if not modes:
+        raise SeistrackError(f"the modal analysis of {building} failed; v_analysis has its log.")
+    return modes
+
+
+def main_period_s(context: RunContext, building: str) -> float:
+    """Of the mode with most of the mass along the shaking."""
+    return rounded(
+        max(building_modes(context, building), key=lambda mode: mode["mass_ratio"])["period_s"], 4
+    )
+
+
+def store_records(context: RunContext, find: Callable[[], Sequence[tuple[str, str, str]]]) -> None:
+    """Ties the run to its records, which `find` gives as name, group and ground motion id. A
+    resumed run keeps those that it had, and a rerun takes its parent's."""
+    query = "SELECT record, record_group, ground_motion_id FROM run_record WHERE run_id = :id ORDER BY position"
+    if context.database.select(query, id=context.run_id):
+        return
+    inherited = [
+        tuple(row.values())
+        for row in context.database.select(query, id=context.parent_run_id or "")
+    ]
+    context.insert(
+        "run_record",
+        [
+            {
+                "record": name,
+                "record_group": group,
+                "ground_motion_id": motion_id,
+                "position": position,
+            }
+            for position, (name, group, motion_id) in enumerate(inherited or find())
+        ],
+    )
+
+
+class Shaker:
+    """Scales each record so that its intensity measure has the value asked for."""
+
+    def __init__(
+        self,
+        context: RunContext,
+        intensity: str,
+        options: HistoryOptions,
+        stops_pct: Mapping[str, float],
+    ) -> None:
+        self._context, self._intensity, self._options, self._stops_pct = (
+            context,
+            intensity,
+            options,
+            stops_pct,
+        )
+        used = context.select(
+            "SELECT record, sha256 FROM v_run_record WHERE run_id = :run_id ORDER BY position"
+        )
+        self.motions = {row["record"]: load_motion(context.database, row["sha256"]) for row in used}
+        self._attachments = {name: motion.attachments() for name, motion in self.motions.items()}
+        self._periods_s = {name: main_period_s(context, name) for name in context.study.buildings}
+        self._unscaled_g: dict[tuple[str, str], float] = {}
+
+    def measure(self, building: str) -> str:
+        """`PGA` or `SA(period)`. T1 is taken to two decimals, in the name and in the scaling."""
+        if self._intensity != "SA(T1)":
+            return self._intensity
+        return sa_name(max(round(self._periods_s[building], 2), 0.01))
+
+    def scale(self, building: str, record: str, intensity_g: float) -> float:
+        measure, motion = self.measure(building), self.motions[record]
+        if (measure, record) not in self._unscaled_g:
+            own = motion.pga_g if measure == "PGA" else motion.sa_g(float(measure[3:-1]))
+            self._unscaled_g[measure, record] = own
+        return rounded(intensity_g / self._unscaled_g[measure, record])
+
+    def shake(self, wanted: Sequence[Shaking], *, elastic: bool = False) -> list[Peak]:
+        """An `elastic` history also keeps the roof's trace, and is not trimmed."""
+        requests = [self._request(each, elastic) for each in wanted]
+        distinct = {request.label: request for request in requests}
+        ids = dict(zip(distinct, self._context.evaluate(list(distinct.values())), strict=True))
+        with self._context.database.read() as connection:
+            peaks = results_of(connection, "history_peak", list(ids.values()))
+            ends = outcomes_of(connection, list(ids.values()))
+        found = []
+        for request in requests:
+            own = ids[request.label]
+            drift_pct = peaks[own][0]["drift_pct"] if peaks[own] else 0.0
+            outcome, reason = ends[own]
+            found.append(
+                Peak(
+                    request.label, own, drift_pct, outcome == "completed", reason == "end-of-record"
+                )
+            )
+        return found
+
+    def _request(self, wanted: Shaking, elastic: bool) -> Request:
+        building, record, point = wanted.building, wanted.record, wanted.point
+        realised = self._context.study.buildings[building].realise(point.values)
+        period_s, motion = self._periods_s[building], self.motions[record]
+        options = self._options.model_dump(exclude={"stop_factor"}) | {
+            "damping_periods_s": [period_s, rounded(SECOND_DAMPED_PERIOD * period_s)],
+            "stop_drift_pct": rounded(self._options.stop_factor * self._stops_pct[building], 3),
+        }
+        inputs = {
+            "model": realised.model | ({"elastic": True} if elastic else {}),
+            "record": motion.sha256,
+            "scale": self.scale(building, record, wanted.intensity_g),
+            "options": options | ({"trace": True, "trim": False} if elastic else {}),
+        }
+        return Request(
+            "response-history",
+            inputs,
+            f"{building} / {'elastic / ' * elastic}{record} / {wanted.intensity_g!r} g / sample {point.sample}",
+            {
+                "building": building,
+                "sample": point.sample,
+                "record": record,
+                "intensity_g": wanted.intensity_g,
+            }
+            | ({"load_pattern": "elastic"} if elastic else {}),
+            realised.refusal,
+            cost=min(len(motion.acceleration_g) * motion.dt_s, 50.0) * 5,
+            attachments=self._attachments[record],
+        )
