@@ -141,6 +141,24 @@ class Tracker:
         self._finished(verdict.run_id, mirror=mirror)
         return verdict
 
+    def add_records(
+        self,
+        *files: str | Path,
+        name: str | None = None,
+        unit: str | None = None,
+        dt_s: float | None = None,
+        channel: int | None = None,
+        decimal: str | None = None,
+    ) -> pd.DataFrame:
+        """Stores accelerograms, all or none, under their files' stems. Returns rows of `v_record`.
+
+        `unit` and `dt_s` give what a file does not say. `channel` picks one of several.
+        """
+        from tracker.store.adding import add_records
+
+        options = {"unit": unit, "dt_s": dt_s, "channel": channel, "decimal": decimal}
+        return _frame(add_records(self._database, [Path(file) for file in files], name, options))
+
     def runs(self) -> pd.DataFrame:
         """Every run, oldest first, with its counts."""
         from tracker.report.summary import list_runs

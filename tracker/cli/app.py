@@ -31,8 +31,10 @@ RunNames = Annotated[
 ]
 
 
-def command(example: str, name: str | None = None) -> Callable[[Function], Function]:
-    return app.command(name, epilog=f"\b\nExample: seistrack {example}")
+def command(
+    example: str, name: str | None = None, group: typer.Typer = app
+) -> Callable[[Function], Function]:
+    return group.command(name, epilog=f"\b\nExample: seistrack {example}")
 
 
 def tracker_of(context: typer.Context) -> Tracker:

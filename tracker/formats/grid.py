@@ -1,0 +1,202 @@
+"""Reads a table of text or a spreadsheet into cells, however it was saved."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+import warnings
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from tracker.errors import InputError
+from tracker.formats.text import decode
+
+LARGEST_FILE_BYTES = 200_000_000
+LARGEST_WORKBOOK_BYTES = 1_000_000_000
+MOST_ROWS, MOST_COLUMNS = 2_000_000, 2000
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
+NOT_FINITE = re.compile(r"[-+]?(nan(\(ind\))?|inf(inity)?|1\.#(ind|inf|qnan)\d*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row that is not empty. `numbers` has None for each cell that is not a number."""
+
+    number: int
+    cells: list[str]
+    numbers: list[float | None]
+
+    @property
+    def is_data(self) -> bool:
+        return all(
+            value is not None for cell, value in zip(self.cells, self.numbers, strict=True) if cell
+        )
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read_sheets(data: bytes, path: Path, decimal: str | None = None) -> dict[str, list[Line]]:
+    """A text file has one sheet, with an empty name. `decimal` settles a doubt about its numbers."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"--decimal is {decimal}; it must be . or ,")
+    if is_workbook(data):
+        return {name: _lines(rows, path, decimal) for name, rows in _workbook(data, path).items()}
+    return {"": read_lines(decode(data, path), path, decimal)}
+
+
+def read_lines(text: str, path: Path, decimal: str | None = None) -> list[Line]:
+    lines = text.split("\n")
+    if len(lines) > MOST_ROWS:
+        raise InputError(f"{path}: has more than the limit of {MOST_ROWS:,} rows.")
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
+        separator, lines[0] = declared[1], ""
+    else:
+        separator = _separator(lines)
+    if separator is None:
+        rows = [line.split() for line in lines]
+    else:
+        try:
+            rows = list(
+                csv.reader(
+                    io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True
+                )
+            )
+        except csv.Error as error:
+            raise InputError(f"{path}: is not a table: {error}.") from None
+    return _lines([list(row) for row in rows], path, decimal, separator)
+
+
+def _separator(lines: list[str]) -> str | None:
+    """Judged on the rows of numbers, since a title may hold anything. None is any white space."""
+    numeric = [
+        line
+        for line in lines[:5000]
+        if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d_eE]", line))
+    ]
+    sample = [
+        re.sub(r'"[^"]*"', "0", line).strip() for line in numeric or filter(str.strip, lines[:5000])
+    ]
+    for separator in ";\t|,":
+        if sum(separator in line for line in sample) > 0.6 * len(sample):
+            # In `0,5 300,2` the commas are decimal.
+            spaced = sum(bool(re.search(r"\d +[-+]?\d", line)) for line in sample) > 0.6 * len(
+                sample
+            )
+            return (
+                None
+                if separator == "," and spaced and not re.search(r", |[^\W\d_eE]", sample[-1])
+                else separator
+            )
+    return None
+
+
+def _lines(
+    rows: list[list[str | float]], path: Path, decimal: str | None, separator: str | None = None
+) -> list[Line]:
+    if any(len(row) > MOST_COLUMNS for row in rows):
+        raise InputError(f"{path}: has more than the limit of {MOST_COLUMNS} columns.")
+    cleaned = [[_clean(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    decimal = decimal or _decimal_mark(cleaned, path, separator)
+    return [
+        Line(number, [str(cell) for cell in row], [_number(cell, decimal) for cell in row])
+        for number, row in enumerate(cleaned, start=1)
+        if any(cell != "" for cell in row)
+    ]
+
+
+def _clean(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u200b", "")
+    return cell.strip().lstrip("'").strip()
+
+
+def _decimal_mark(rows: list[list[str | float]], path: Path, separator: str | None) -> str:
+    """`1,234` and `1.234` can be read both ways; any number that cannot decides for the file."""
+    proofs: dict[str, str] = {}
+    doubtful: dict[str, str] = {}
+    for number, row in enumerate(rows, start=1):
+        for cell in row:
+            if isinstance(cell, str) and re.fullmatch(
+                r"[-+]?[\d ']*[.,][\d.,]*([eE][-+]?\d+)?%?", cell
+            ):
+                last = re.findall("[.,]", cell)[-1]
+                if cell.count(last) == 1 and re.search(r"\d", cell):
+                    is_open = GROUPED.fullmatch(cell) and len(re.findall("[.,]", cell)) == 1
+                    (doubtful if is_open else proofs).setdefault(last, f"{cell} on line {number}")
+    if len(proofs) == 2:
+        raise InputError(
+            f"{path}: has both {proofs['.']} and {proofs[',']}. Say which is the decimal mark with --decimal."
+        )
+    if proofs:
+        return next(iter(proofs))
+    if "," in doubtful or (doubtful and separator == ";"):
+        example = next(iter(doubtful.values()))
+        raise InputError(
+            f"{path}: {example} could have a decimal mark or a thousands mark. Say which with --decimal."
+        )
+    return "."
+
+
+def _number(cell: str | float, decimal: str) -> float | None:
+    if not isinstance(cell, str):
+        return cell
+    if decimal == "." and NUMBER.fullmatch(cell):
+        return float(cell)
+    if NOT_FINITE.fullmatch(cell):
+        return math.nan
+    grouping = re.escape("," if decimal == "." else ".")
+    text = re.sub(r"^\((.*)\)$", r"-\1", cell)
+    if grouped := re.fullmatch(
+        rf"([-+]?\d{{1,3}}(?:[{grouping} '’]\d{{3}})+)({re.escape(decimal)}\d*)?", text
+    ):
+        text = re.sub(r"[^-+\d]", "", grouped[1]) + (grouped[2] or "")
+    elif decimal == "," and "." in text:
+        return None
+    text = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d+$)", "e", text.replace(decimal, "."))
+    return float(text) if NUMBER.fullmatch(text) else None
+
+
+def _workbook(data: bytes, path: Path) -> dict[str, list[list[str | float]]]:
+    from openpyxl import load_workbook
+
+    if not data.startswith(b"PK"):
+        raise InputError(f"{path}: is an old or a protected Excel file. Save it as .xlsx or CSV.")
+    sheets: dict[str, list[list[str | float]]] = {}
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > LARGEST_WORKBOOK_BYTES:
+                raise InputError(
+                    f"{path}: unpacks to more than the limit of {LARGEST_WORKBOOK_BYTES / 1e6:g} MB."
+                )
+        with warnings.catch_warnings(action="ignore"):
+            for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()
+                rows = sheets[sheet.title] = []
+                for row in sheet.iter_rows():
+                    rows.append([_cell(cell.value, cell.number_format) for cell in row])
+                    if len(rows) > MOST_ROWS:
+                        raise InputError(f"{path}: has more than the limit of {MOST_ROWS:,} rows.")
+    except InputError:
+        raise
+    except Exception as error:
+        # A damaged workbook fails in the zip, XML or spreadsheet layer, each with its own errors.
+        raise InputError(
+            f"{path}: is not a readable .xlsx file ({type(error).__name__})."
+        ) from None
+    return sheets
+
+
+def _cell(value: object, number_format: str | None) -> str | float:
+    """A cell shown as a percentage is read as it is shown."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return f"{100 * value:.12g}%" if (number_format or "").endswith("%") else float(value)
+    return "" if value is None else str(value)

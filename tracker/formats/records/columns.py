@@ -1,0 +1,105 @@
+"""Accelerograms as plain columns of numbers."""
+
+import re
+
+import numpy as np
+
+from tracker.formats.grid import Line
+from tracker.formats.records.channel import (
+    FEWEST_POINTS,
+    NOT_ACCELERATION,
+    REAL,
+    Channel,
+    RecordError,
+    real,
+    require_acceleration,
+)
+from tracker.formats.units import GRAVITIES, spelling
+from tracker.probability.streams import Array
+
+
+def read_columns(lines: list[Line]) -> list[Channel]:
+    """Values alone, or times with one or more columns of values. A first row may give the count and
+    the time step."""
+    start = next((index for index, line in enumerate(lines) if line.is_data), len(lines))
+    head, rows = lines[:start], lines[start:]
+    for line in rows:
+        if not line.is_data and not line.text.startswith("#"):
+            raise RecordError(f"line {line.number}: {line.text[:40]!r} is not a row of numbers")
+    rows = [line for line in rows if line.is_data]
+    table = [[value for value in line.numbers if value is not None] for line in rows]
+    if not table:
+        raise RecordError("has no numbers, and is in no format that seistrack knows")
+    notes = "\n".join(line.text for line in head)
+    stated = re.search(rf"(?i)\b(?:dt|time ?step)\b\W*?(?:\(?s(?:ec)?\)?\W*?)?({REAL})", notes)
+    points, step_s = None, real(stated[1]) if stated else None
+    first = table[0]
+    if len(first) == 2 and first[0].is_integer() and 0 < first[1] < 1 and len(table) > 1:
+        is_count = first[0] > table[1][0] if len(table[1]) > 1 else True
+        if is_count and first[0] >= FEWEST_POINTS:
+            points, step_s, table, rows = int(first[0]), first[1], table[1:], rows[1:]
+    width = len(table[0])
+    times = np.array([row[0] for row in table])
+    has_times = width > 1 and len(times) > 2 and bool(np.mean(np.diff(times) > 0) > 0.9)
+    if not has_times and width > 1:
+        raise RecordError(
+            "has several columns, and the first is not time. Give one column, or time and values"
+        )
+    for line, row in zip(rows, table, strict=True):
+        if len(row) != width:
+            raise RecordError(
+                f"line {line.number} has {len(row)} values, where the rest have {width}"
+            )
+    titles = _titles(head, width)
+    if has_times:
+        step_s = _even_step(times, rows) / (1000 if re.search(r"(?i)\bms\b", titles[0]) else 1)
+    series = [
+        index for index in range(has_times, width) if not NOT_ACCELERATION.search(titles[index])
+    ]
+    require_acceleration("" if series else titles[-1])
+    if not re.search(r"(?i)\bacc", notes):
+        require_acceleration(notes)
+    return [
+        Channel(
+            [row[index] for row in table],
+            step_s,
+            _unit_in(titles[index]) or _unit_in(notes),
+            points,
+            titles[index],
+        )
+        for index in series
+    ]
+
+
+def _titles(head: list[Line], width: int) -> list[str]:
+    """Each column's name, with the unit from a row beneath it."""
+    rows = [[cell for cell in line.cells if cell.strip("#")] for line in head[-2:]]
+    rows = [
+        re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(row))
+        if len(row) > width
+        else row
+        for row in rows
+    ]
+    return [
+        " ".join(row[index] for row in rows if len(row) == width).replace("_", " ")
+        for index in range(width)
+    ]
+
+
+def _unit_in(text: str) -> str | None:
+    """The one unit of acceleration that the text names, if it names just one."""
+    words = {spelling(word) for word in re.split(r"[\s()\[\],;:=]+", text)} & set(GRAVITIES)
+    return words.pop() if len(words) == 1 else None
+
+
+def _even_step(times: Array, rows: list[Line]) -> float:
+    """Times may be rounded, but none may be missing."""
+    with np.errstate(all="ignore"):
+        step = float(f"{(times[-1] - times[0]) / (len(times) - 1):.6g}")
+        gaps = np.abs(np.diff(times) - step)
+        drifted = np.abs(times - times[0] - step * np.arange(len(times))).max() > step
+    if drifted or not (gaps < 0.3 * step).all():
+        raise RecordError(
+            f"line {rows[int(np.argmax(np.nan_to_num(gaps, nan=np.inf))) + 1].number}: the times are not evenly spaced"
+        )
+    return step
