@@ -159,6 +159,30 @@ class Tracker:
         options = {"unit": unit, "dt_s": dt_s, "channel": channel, "decimal": decimal}
         return _frame(add_records(self._database, [Path(file) for file in files], name, options))
 
+    def add_hazards(
+        self,
+        *files: str | Path,
+        name: str | None = None,
+        im: str | None = None,
+        unit: str | None = None,
+        values: str | None = None,
+        years: float | None = None,
+        site: int | None = None,
+        decimal: str | None = None,
+    ) -> pd.DataFrame:
+        """Stores hazard curves, all or none. The options give what a file does not say."""
+        from tracker.formats.hazard import HazardOptions
+        from tracker.store.adding import add_hazards
+
+        options = HazardOptions(im, unit, values, years, site, decimal)
+        return _frame(add_hazards(self._database, [Path(file) for file in files], name, options))
+
+    def risk(self, run: Run | str, hazard: str) -> pd.DataFrame:
+        """Stores and returns the annual rate of each of a run's fragilities: rows of `v_risk`."""
+        from tracker.studies.risk import assess_risk
+
+        return _frame(assess_risk(self._database(), self._find(run), hazard))
+
     def runs(self) -> pd.DataFrame:
         """Every run, oldest first, with its counts."""
         from tracker.report.summary import list_runs

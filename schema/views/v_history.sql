@@ -6,6 +6,6 @@ SELECT
     ra.load_pattern IS NOT NULL AS elastic, ra.label
 FROM run_analysis ra
 JOIN analysis a ON a.id = ra.analysis_id
-JOIN sample s ON s.run_id = ra.run_id AND s.building = ra.building AND s.sample = ra.sample
+LEFT JOIN sample s ON s.run_id = ra.run_id AND s.building = ra.building AND s.sample = ra.sample
 LEFT JOIN history_peak h ON h.analysis_id = ra.analysis_id
 WHERE ra.record IS NOT NULL

@@ -7,8 +7,6 @@ It reuses whatever analyses HOME already has.
 
 import sys
 
-import pandas as pd
-
 from tracker import Tracker
 
 ONE_MODEL = {"only": ["ME000"], "form.check_samples": 0}
@@ -61,11 +59,7 @@ def discretisation(tracker):
     tuned, fine = (
         results(tracker, stripe | changes, query)[0].set_index("record") for changes in ({}, FINE)
     )
-    print(
-        pd.concat({"tuned": tuned, "fine": fine}, axis=1).assign(
-            ratio=tuned.drift_pct / fine.drift_pct
-        )
-    )
+    print(tuned.join(fine, rsuffix="_fine").assign(ratio=tuned.drift_pct / fine.drift_pct))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import typer
 
 from tracker.api import DEFAULT_REPORT, DEFAULT_TOLERANCE
 from tracker.cli.app import RunName, command, tracker_of
-from tracker.cli.printing import print_changes, print_rows, print_summary
+from tracker.cli.printing import print_changes, print_rows, print_summary, records
 
 StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A built-in name, or a file.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Fewer buildings, samples or records.")]
@@ -134,6 +134,26 @@ def rerun(
     print_changes("Environment", verdict.environment)
     if verdict.verdict == "differs":
         raise typer.Exit(1)
+
+
+@command("risk torsion-fragility --hazard site")
+def risk(
+    context: typer.Context,
+    run: RunName,
+    hazard: Annotated[str, typer.Option(metavar="NAME", help="A curve from `add hazard`.")],
+) -> None:
+    """Integrate a run's fragilities over a hazard curve."""
+    shown = [
+        "building",
+        "record_group",
+        "limit_state",
+        "basis",
+        "annual_rate",
+        "probability_50_years",
+    ]
+    print_rows(
+        [{key: row[key] for key in shown} for row in records(tracker_of(context).risk(run, hazard))]
+    )
 
 
 def _parsed(overrides: list[str] | None) -> dict[str, Any]:

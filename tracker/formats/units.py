@@ -27,3 +27,9 @@ def spelling(unit: str) -> str:
     """One spelling for each unit: `CM/SEC/SEC` and `cm/s²` are both `cm/s2`."""
     text = re.sub(r"[\s^*]", "", unicodedata.normalize("NFKC", unit).lower()).replace("sec", "s")
     return text.replace("/s/s", "/s2").rstrip(".")
+
+
+def acceleration_unit_in(text: str) -> str | None:
+    """The one unit of acceleration that the text names, if it names just one."""
+    words = {spelling(word) for word in re.split(r"[\s()\[\],;:=]+", text)} & set(GRAVITIES)
+    return words.pop() if len(words) == 1 else None

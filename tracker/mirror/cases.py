@@ -53,6 +53,7 @@ class Cases:
         self._add_analyses()
         self._add_capacity()
         self._add_reliability()
+        self._add_fragility()
 
     def case(self, building: str | None, **place: str | None) -> Case:
         key = tuple((k, v) for k, v in {"building": building, **place}.items() if v)
@@ -112,6 +113,8 @@ class Cases:
         steps = split(self._rows("v_form_iteration", "iteration"), "reliability_result_id")
         points = split(self._rows("v_design_point"), "reliability_result_id")
         for result in self._rows("v_reliability", "position, method"):
+            if result["basis"] == "history":
+                continue
             case = self.case(
                 result["building"], limit_state=result["limit_state"], scenario=result["scenario"]
             )
@@ -138,6 +141,20 @@ class Cases:
                 self.parent.measure(
                     surface[name], name, *filter(None, [surface["building"], surface["surface"]])
                 )
+
+    def _add_fragility(self) -> None:
+        """`pf/STATE` has a step for each intensity, and `intensity_g/STATE` gives them."""
+        for model in self._rows("v_fragility_model"):
+            if model["preferred"]:
+                case = self.case(model["building"], record_group=model["record_group"])
+                case.describe(im=model["im"])
+                case.measure(model["median"], "fragility_median_g", model["limit_state"])
+                case.measure(model["beta"], "fragility_beta", model["limit_state"])
+        for point in self._rows("v_fragility_point", "position, intensity_g"):
+            if point["record"] is None and point["pf"] is not None:
+                case = self.case(point["building"], record_group=point["record_group"])
+                case.measure(point["pf"], "pf", point["limit_state"])
+                case.measure(point["intensity_g"], "intensity_g", point["limit_state"])
 
 
 def _flat(table: dict[str, Any]) -> dict[str, Any]:

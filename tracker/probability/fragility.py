@@ -10,6 +10,7 @@ from tracker.probability.streams import Array, Stream
 
 ITERATIONS = 200
 FEWEST_TO_RESAMPLE = 3
+FURTHEST_MEDIAN = 10.0
 CERTAIN = 1e-3
 """A probability this near to 0 or to 1 says nothing about the slope of a curve."""
 REASONS = {
@@ -20,6 +21,7 @@ REASONS = {
     "beta fits. Add intensities there.",
     "not-rising": "The probability does not rise with intensity.",
     "plateau": "The probability levels off below 1, which a lognormal curve cannot do. Use the points.",
+    "beyond-range": "The probabilities are too small to place a median. Use the points.",
     "not-converged": "The fit did not converge.",
     "too-few-values": "Fewer than three analyses reached the limit state.",
     "no-scatter": "Every analysis reached the limit state at the same intensity.",
@@ -50,6 +52,8 @@ def fit_fragility(
     with np.errstate(all="ignore"):
         spreads[sound] = np.where(line[1] > 0, 1 / line[1], np.nan)
         centres[sound] = -line[0] * spreads[sound]
+    if centres[0] > logs.max() + math.log(FURTHEST_MEDIAN):
+        return LognormalFit("beyond-range")
     return LognormalFit.from_resamples(centres, spreads)
 
 

@@ -38,6 +38,16 @@ class Marginal:
         tail = special.ndtr(-np.abs(z))
         return np.where(z > 0, self._scipy.isf(tail), self._scipy.ppf(tail))
 
+    def cdf(self, value: ArrayLike) -> Array:
+        value = np.asarray(value, dtype=np.float64)
+        if self.family == "normal":
+            return special.ndtr((value - self.mean) / self.sd)
+        if self.family == "lognormal":
+            spread = math.sqrt(math.log1p((self.sd / self.mean) ** 2))
+            with np.errstate(divide="ignore"):
+                return special.ndtr(np.log(np.maximum(value, 0) / self.mean) / spread + spread / 2)
+        return self._scipy.cdf(value)
+
     @cached_property
     def _scipy(self) -> Any:
         if self.family == "uniform":

@@ -31,7 +31,7 @@ def _rising(values: tuple[float, ...]) -> tuple[float, ...]:
     return values
 
 
-def _intensity(text: str) -> str:
+def intensity_measure(text: str) -> str:
     name = text.upper().replace(" ", "")
     period = re.fullmatch(r"SA\((\d*\.?\d+)S?\)", name)
     if period and 0.01 <= float(period[1]) <= 20:
@@ -53,7 +53,7 @@ def _whole_sets(names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(each for name in names for each in (FAR_FIELD if name == PACKAGE else [name]))
 
 
-IntensityMeasure = Annotated[Text, AfterValidator(_intensity)]
+IntensityMeasure = Annotated[Text, AfterValidator(intensity_measure)]
 Intensities = Annotated[
     tuple[Annotated[Number, Field(ge=1e-4, le=20)], ...],
     ONE_OR_MORE,

@@ -174,7 +174,7 @@ class RcSpaceFrame(ConcreteBuilding):
     column: Section
     beam: TeeBeam
     stiffness_share: Annotated[Positive, Field(le=1)] = 0.5
-    core_fibres: Annotated[Count, Field(ge=2, le=40)] = 4
+    core_fibres: Annotated[Count, Field(ge=2, le=40)] = 6
     p_delta: Flag = True
 
     @model_validator(mode="after")

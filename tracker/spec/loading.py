@@ -20,6 +20,7 @@ from tracker.paths import data_folder, without_folders
 from tracker.spec.base import SpecError, by_key, describe, require_choice, show, suggest
 from tracker.spec.capacity import CapacityStudy
 from tracker.spec.dynamic import DynamicStudy
+from tracker.spec.pushover_fragility import PushoverFragilityStudy
 from tracker.spec.reliability import ReliabilityStudy
 from tracker.spec.study import Study, covers
 from tracker.spec.tables import Table, leaves, merged, parse_path, put
@@ -29,7 +30,7 @@ LARGEST_FILE_BYTES = 2_000_000
 DEEPEST_NESTING = 20
 QUICK_SAMPLES = 12
 
-StudyKind = CapacityStudy | ReliabilityStudy | DynamicStudy
+StudyKind = CapacityStudy | ReliabilityStudy | DynamicStudy | PushoverFragilityStudy
 _STUDY: TypeAdapter[Study] = TypeAdapter(Annotated[StudyKind, by_key("kind", StudyKind)])
 
 

@@ -114,7 +114,7 @@ def _merge(scratch: Database, database: Database, target: Connection) -> list[Im
         incoming = _parents_first(list(stream_rows(source, select(run))))
         before = {row["id"]: _state(target, row["id"]) for row in incoming}
         wanted = [row for row in incoming if _make_room(source, target, database, row)]
-        for name, selection in rows_behind([row["id"] for row in wanted]).items():
+        for name, selection in rows_behind([row["id"] for row in wanted], list(before)).items():
             if name == "run":
                 rows.insert_new(target, name, wanted)
                 rows.upsert(target, name, [row for row in wanted if row["status"] == "finished"])

@@ -35,3 +35,21 @@ def latest_runs(database: Database) -> list[Record]:
     query = """SELECT * FROM v_run WHERE status = 'finished' AND parent_run_id IS NULL
         ORDER BY started_at"""
     return list({run["study"]: run for run in database.select(query)}.values())
+
+
+def find_named(database: Database, table: str, name: str, what: str) -> Record:
+    """The record or hazard curve that has this name, or this id."""
+    found = database.select(
+        f"SELECT * FROM {table} WHERE :name IN (name, id) ORDER BY id", name=name
+    )
+    if len(found) > 1:
+        raise InputError(
+            f"{name} names several. Give one's id: {', '.join(row['id'] for row in found)}."
+        )
+    if found:
+        return found[0]
+    names = [
+        row["name"] for row in database.select(f"SELECT name FROM {table} ORDER BY name LIMIT 20")
+    ]
+    stored = f" There are: {', '.join(names)}." if names else ""
+    raise InputError(f"there is no {what} {name}; `seistrack add {what}` brings one in.{stored}")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
-from tracker.errors import InputError, StorageError
+from tracker.errors import StorageError
 from tracker.formats.far_field import PACKAGE, far_field_record
-from tracker.spec.base import suggest
 from tracker.store import rows
-from tracker.store.database import Database, Record
+from tracker.store.database import Database
+from tracker.store.lookup import find_named
 from tracker.structures.motion import Motion
 
 PERIODS_S = [
@@ -38,26 +38,10 @@ def store_motion(connection: Connection, motion: Motion, about: Mapping[str, Any
     return motion_id
 
 
-def find_motion(database: Database, name: str) -> Record:
-    """The id and checksum of the stored record that has this name, or this id."""
-    stored = database.select("SELECT id, name, sha256 FROM ground_motion ORDER BY id")
-    found = [row for row in stored if name in (row["name"], row["id"])]
-    if not found:
-        hint = suggest(name, [row["name"] for row in stored][:50]) if stored else ""
-        raise InputError(
-            f"there is no record {name}; `seistrack add record` brings one in. {hint}".strip()
-        )
-    if len(found) > 1:
-        raise InputError(
-            f"{name} names several records. Give one's id: {', '.join(r['id'] for r in found)}."
-        )
-    return found[0]
-
-
 def ensure_motion(database: Database, name: str) -> str:
     """The id of a record that was added, or of a far-field one, which is stored on first use."""
     if not name.startswith(f"{PACKAGE}:"):
-        return str(find_motion(database, name)["id"])
+        return str(find_named(database, "ground_motion", name, "record")["id"])
     motion, description = far_field_record(name)
     with database.write() as connection:
         return store_motion(

@@ -19,8 +19,13 @@ def with_ancestors(connection: Connection, run_ids: Sequence[str]) -> list[str]:
     return found
 
 
-def rows_behind(run_ids: Sequence[str] | None) -> dict[str, Select[Any]]:
-    """A query for each table, in an order that can be inserted. None selects every row."""
+def rows_behind(
+    run_ids: Sequence[str] | None, also_about: Sequence[str] = ()
+) -> dict[str, Select[Any]]:
+    """A query for each table, in an order that can be inserted. None selects every row.
+
+    `also_about` adds what was worked out from these other runs, without the runs themselves.
+    """
     tables = [table for table in METADATA.sorted_tables if table.name not in LOCAL]
     if run_ids is None:
         return {table.name: select(table) for table in tables}
@@ -29,6 +34,8 @@ def rows_behind(run_ids: Sequence[str] | None) -> dict[str, Select[Any]]:
     wanted: dict[str, Any] = {"run": TABLES["run"].c.id.in_(run_ids)}
     wanted |= {table.name: table.c.run_id.in_(run_ids) for table in run_tables()}
     wanted |= {table.name: table.c.analysis_id.in_(used) for table in result_tables()}
+    about = [*run_ids, *also_about]
+    wanted |= {t.name: t.c.about_run_id.in_(about) for t in tables if "about_run_id" in t.c}
     # A shared row is wanted if a wanted row refers to it, and its parts go with it.
     parts = [table for table in tables if table.name not in wanted and "id" not in table.c]
     for table in reversed(tables):

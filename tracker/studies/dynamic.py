@@ -13,7 +13,8 @@ from tracker.probability.lognormal import Method
 from tracker.probability.searching import run_together
 from tracker.spec.dynamic import DynamicStudy
 from tracker.store.database import Database
-from tracker.store.motions import ensure_motion, find_motion
+from tracker.store.lookup import find_named
+from tracker.store.motions import ensure_motion
 from tracker.studies.context import Point, RunContext
 from tracker.studies.dynamic_form import run_form
 from tracker.studies.fragility_models import fit_record_groups
@@ -168,7 +169,7 @@ def check_records(database: Callable[[], Database], study: DynamicStudy) -> None
         if name.startswith(f"{PACKAGE}:"):
             far_field_record(name)
         else:
-            find_motion(database(), name)
+            find_named(database(), "ground_motion", name, "record")
 
 
 def count_analyses(study: DynamicStudy) -> dict[str, int]:

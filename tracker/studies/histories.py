@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from tracker.errors import SeistrackError
+from tracker.spec.building import Realisation
 from tracker.spec.dynamic import HistoryOptions, sa_name
+from tracker.spec.tables import Table
 from tracker.store.analyses import outcomes_of, results_of
 from tracker.store.motions import load_motion
 from tracker.studies.context import Point, RunContext
@@ -19,10 +21,12 @@ SECOND_DAMPED_PERIOD = 0.2
 
 @dataclass(frozen=True)
 class Shaking:
+    """`frame` is one of the building's samples, or else its nominal model."""
+
     building: str
     record: str
     intensity_g: float
-    point: Point
+    frame: Point | Table
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Peak:
     label: str
     analysis_id: str
     drift_pct: float
+    roof_m: float
     completed: bool
     whole: bool
 
@@ -45,6 +50,12 @@ class Peak:
 
 def rounded(value: float, digits: int = KEY_DIGITS) -> float:
     return float(f"{value:.{digits}g}")
+
+
+def rayleigh_damping(damping: float, main_period_s: float, period_s: float) -> float:
+    """The damping that a history gives a mode of this period."""
+    ratio = period_s / main_period_s
+    return damping * (ratio + SECOND_DAMPED_PERIOD / ratio) / (1 + SECOND_DAMPED_PERIOD)
 
 
 def building_modes(context: RunContext, building: str) -> list[dict[str, Any]]:
@@ -127,7 +138,7 @@ class Shaker:
         return rounded(intensity_g / self._unscaled_g[measure, record])
 
     def shake(self, wanted: Sequence[Shaking], *, elastic: bool = False) -> list[Peak]:
-        """An `elastic` history also keeps the roof's trace, and is not trimmed."""
+        """An `elastic` history is linear, has half the step, is not trimmed, and keeps the roof's trace."""
         requests = [self._request(each, elastic) for each in wanted]
         distinct = {request.label: request for request in requests}
         ids = dict(zip(distinct, self._context.evaluate(list(distinct.values())), strict=True))
@@ -137,36 +148,55 @@ class Shaker:
         found = []
         for request in requests:
             own = ids[request.label]
-            drift_pct = peaks[own][0]["drift_pct"] if peaks[own] else 0.0
+            drift_pct, roof_m = (
+                peaks[own][0][key] if peaks[own] else 0.0 for key in ("drift_pct", "roof_m")
+            )
             outcome, reason = ends[own]
             found.append(
                 Peak(
-                    request.label, own, drift_pct, outcome == "completed", reason == "end-of-record"
+                    request.label,
+                    own,
+                    drift_pct,
+                    roof_m,
+                    outcome == "completed",
+                    reason == "end-of-record",
                 )
             )
         return found
 
     def _request(self, wanted: Shaking, elastic: bool) -> Request:
-        building, record, point = wanted.building, wanted.record, wanted.point
-        realised = self._context.study.buildings[building].realise(point.values)
+        building, record, frame = wanted.building, wanted.record, wanted.frame
+        if isinstance(frame, Point):
+            sample, realised = (
+                frame.sample,
+                self._context.study.buildings[building].realise(frame.values),
+            )
+        else:
+            sample, realised = None, Realisation(frame, {})
+        which = "nominal" if sample is None else f"sample {sample}"
         period_s, motion = self._periods_s[building], self.motions[record]
         options = self._options.model_dump(exclude={"stop_factor"}) | {
             "damping_periods_s": [period_s, rounded(SECOND_DAMPED_PERIOD * period_s)],
             "stop_drift_pct": rounded(self._options.stop_factor * self._stops_pct[building], 3),
         }
         inputs = {
-            "model": realised.model | ({"elastic": True} if elastic else {}),
+            "model": realised.model | ({"elastic": True, "p_delta": False} if elastic else {}),
             "record": motion.sha256,
             "scale": self.scale(building, record, wanted.intensity_g),
-            "options": options | ({"trace": True, "trim": False} if elastic else {}),
+            "options": options
+            | (
+                {"trace": True, "trim": False, "step_s": self._options.step_s / 2}
+                if elastic
+                else {}
+            ),
         }
         return Request(
             "response-history",
             inputs,
-            f"{building} / {'elastic / ' * elastic}{record} / {wanted.intensity_g!r} g / sample {point.sample}",
+            f"{building} / {'elastic / ' * elastic}{record} / {wanted.intensity_g!r} g / {which}",
             {
                 "building": building,
-                "sample": point.sample,
+                "sample": sample,
                 "record": record,
                 "intensity_g": wanted.intensity_g,
             }

@@ -7,7 +7,7 @@ from typing import Any
 from tracker.results import Plan
 from tracker.spec.study import Study
 from tracker.store.database import Database
-from tracker.studies import capacity, dynamic, reliability
+from tracker.studies import capacity, dynamic, pushover_fragility, reliability
 from tracker.studies.context import RunContext
 
 
@@ -29,6 +29,7 @@ KINDS = {
     "dynamic-fragility": Kind(
         dynamic.execute, dynamic.count_analyses, dynamic.searches, dynamic.check_records
     ),
+    "pushover-fragility": Kind(pushover_fragility.execute, pushover_fragility.count_analyses),
 }
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from tracker.formats.grid import Line
+from tracker.formats.grid import Line, column_titles, data_rows
 from tracker.formats.records.channel import (
     FEWEST_POINTS,
     NOT_ACCELERATION,
@@ -14,20 +14,15 @@ from tracker.formats.records.channel import (
     real,
     require_acceleration,
 )
-from tracker.formats.units import GRAVITIES, spelling
+from tracker.formats.units import acceleration_unit_in
 from tracker.probability.streams import Array
 
 
 def read_columns(lines: list[Line]) -> list[Channel]:
     """Values alone, or times with one or more columns of values. A first row may give the count and
     the time step."""
-    start = next((index for index, line in enumerate(lines) if line.is_data), len(lines))
-    head, rows = lines[:start], lines[start:]
-    for line in rows:
-        if not line.is_data and not line.text.startswith("#"):
-            raise RecordError(f"line {line.number}: {line.text[:40]!r} is not a row of numbers")
-    rows = [line for line in rows if line.is_data]
-    table = [[value for value in line.numbers if value is not None] for line in rows]
+    head, rows = data_rows(lines)
+    table = [line.values for line in rows]
     if not table:
         raise RecordError("has no numbers, and is in no format that seistrack knows")
     notes = "\n".join(line.text for line in head)
@@ -50,7 +45,7 @@ def read_columns(lines: list[Line]) -> list[Channel]:
             raise RecordError(
                 f"line {line.number} has {len(row)} values, where the rest have {width}"
             )
-    titles = _titles(head, width)
+    titles = column_titles(head, width)
     if has_times:
         step_s = _even_step(times, rows) / (1000 if re.search(r"(?i)\bms\b", titles[0]) else 1)
     series = [
@@ -63,33 +58,12 @@ def read_columns(lines: list[Line]) -> list[Channel]:
         Channel(
             [row[index] for row in table],
             step_s,
-            _unit_in(titles[index]) or _unit_in(notes),
+            acceleration_unit_in(titles[index]) or acceleration_unit_in(notes),
             points,
             titles[index],
         )
         for index in series
     ]
-
-
-def _titles(head: list[Line], width: int) -> list[str]:
-    """Each column's name, with the unit from a row beneath it."""
-    rows = [[cell for cell in line.cells if cell.strip("#")] for line in head[-2:]]
-    rows = [
-        re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(row))
-        if len(row) > width
-        else row
-        for row in rows
-    ]
-    return [
-        " ".join(row[index] for row in rows if len(row) == width).replace("_", " ")
-        for index in range(width)
-    ]
-
-
-def _unit_in(text: str) -> str | None:
-    """The one unit of acceleration that the text names, if it names just one."""
-    words = {spelling(word) for word in re.split(r"[\s()\[\],;:=]+", text)} & set(GRAVITIES)
-    return words.pop() if len(words) == 1 else None
 
 
 def _even_step(times: Array, rows: list[Line]) -> float:

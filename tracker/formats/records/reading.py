@@ -54,7 +54,7 @@ def read_accelerogram(
         return Accelerogram(
             _motion(chosen, unit, dt_s), name, chosen.description[:200], len(channels)
         )
-    except RecordError as error:
+    except ValueError as error:
         raise InputError(f"{path}: {error}.") from None
 
 

@@ -2,10 +2,29 @@
 
 from sqlalchemy import Table
 
-from tracker.store.tables import analyses, capacity, fragility, motions, reliability, runs
+from tracker.store.tables import (
+    analyses,
+    capacity,
+    fragility,
+    load_model,
+    motions,
+    reliability,
+    risk,
+    runs,
+)
 from tracker.store.tables.base import METADATA
 
-__all__ = ["METADATA", "analyses", "capacity", "fragility", "motions", "reliability", "runs"]
+__all__ = [
+    "METADATA",
+    "analyses",
+    "capacity",
+    "fragility",
+    "load_model",
+    "motions",
+    "reliability",
+    "risk",
+    "runs",
+]
 
 TABLES = METADATA.tables
 LOCAL = {"mirror_link"}

@@ -1,8 +1,9 @@
 """What every table shares, and the words that its constraints are written in.
 
 A table's columns say who owns its rows: with `run_id`, a run; otherwise with `analysis_id`, an
-analysis; with neither, they are shared and named after their content. Checksums, archives,
-lineage and comparison all work from that and from the foreign keys, so a new table gets them free.
+analysis; with neither, they are shared and named after their content. A shared row with
+`about_run_id` travels with that run. Checksums, archives, lineage and comparison all work from
+that and from the foreign keys, so a new table gets them free.
 """
 
 from typing import Any

@@ -42,6 +42,7 @@ class FragilityPoint(Row, table=True):
     `record`, under a whole group. `method` says how it was found, and `pf` is NULL if it was not.
 
     A screened point's evidence is the history `label` and its `margin`, ln(threshold / drift).
+    A sampled point's `cov` is that of its `trials`; `pushover_cov` is that of having few pushovers.
     """
 
     __tablename__ = "fragility_point"
@@ -62,6 +63,7 @@ class FragilityPoint(Row, table=True):
     method: str
     pf: float | None
     cov: float | None
+    pushover_cov: float | None
     trials: int | None
     margin: float | None
     note: str | None
