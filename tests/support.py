@@ -9,13 +9,15 @@ import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import numpy as np
 from sqlalchemy import text
 
 from tracker.execution.child import Child
 from tracker.hashing import canonical
+from tracker.probability.streams import Stream
 from tracker.spec.capacity import PushoverOptions
 from tracker.spec.loading import load_study
-from tracker.store.tables import METADATA
+from tracker.store.tables import LOCAL, METADATA
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -78,7 +80,7 @@ def dump(tracker):
         return {
             name: sorted(map(repr, connection.execute(table.select())))
             for name, table in METADATA.tables.items()
-            if name != "mirror_link"
+            if name not in LOCAL
         }
 
 
@@ -105,6 +107,32 @@ def numbers(tracker, run):
 def small_model(**overrides):
     changes = {f"buildings.low.{key}": value for key, value in overrides.items()}
     return load_study(SMALL, overrides=changes).study.buildings["low"].realise().model
+
+
+def wave(seed, seconds=4.0):
+    """A short accelerogram with a peak of 0.3 g at every 0.02 s."""
+    count = round(seconds / 0.02)
+    noise = np.convolve(Stream(seed).normal(count + 6), np.hanning(7), "valid") * np.hanning(count)
+    return (0.3 * noise / np.abs(noise).max()).round(6)
+
+
+def add_waves(tracker, count):
+    for seed in range(count):
+        np.savetxt(f"wave{seed}.txt", wave(seed))
+        tracker.add_records(f"wave{seed}.txt", unit="g", dt_s=0.02)
+    return [f"wave{seed}" for seed in range(count)]
+
+
+def built_in_model(study, building, **changes):
+    changes = {f"buildings.{building}.{key}": value for key, value in changes.items()}
+    return load_study(study, overrides=changes).study.buildings[building].realise().model
+
+
+def shake(model, acceleration_g, dt_s=0.02, **options):
+    settings = {"step_s": 0.02, "tolerance_m": 1e-6, "damping": 0.05, "trim": False}
+    settings |= {"damping_periods_s": [1.0, 0.2], "stop_drift_pct": 10.0} | options
+    record = {"acceleration_g": acceleration_g.tolist(), "dt_s": dt_s, "scale": 1.0}
+    return solve("response-history", model=model, options=settings, **record)
 
 
 def solve(procedure, **inputs):

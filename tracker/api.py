@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -21,11 +21,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tracker.doctor import Finding
-    from tracker.spec.loading import StudyFile
+    from tracker.spec.loading import StudyFile, StudySource
     from tracker.store.database import Database, Record
     from tracker.store.importing import Imported
     from tracker.store.integrity import Damage
     from tracker.store.migrate import Upgrade
+    from tracker.studies.external import Session
     from tracker.studies.rerun import Verdict
 
 DEFAULT_HOME = "seistrack-data"
@@ -74,7 +75,7 @@ class Tracker:
         return write_new_study(name, template)
 
     def validate(
-        self, study: str | Path, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
+        self, study: StudySource, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
     ) -> Plan:
         """Checks a study and counts its analyses, without running any."""
         from tracker.studies.kinds import plan_of
@@ -83,7 +84,7 @@ class Tracker:
 
     def run(
         self,
-        study: str | Path,
+        study: StudySource,
         *,
         quick: bool = False,
         overrides: Mapping[str, Any] | None = None,
@@ -104,6 +105,20 @@ class Tracker:
             run_id = run_study(self._database(), file, executor, show_progress=self._progress)
         return self._finished(run_id, mirror=mirror)
 
+    def start(
+        self,
+        study: StudySource,
+        *,
+        solver: str = "external",
+        overrides: Mapping[str, Any] | None = None,
+        mirror: bool = True,
+    ) -> Session:
+        """Starts a capacity run that hands out samples to your own `solver`, and takes curves back."""
+        from tracker.studies.external import Session
+
+        file = self._load(study, False, overrides)
+        return Session(self._database(), file, solver, partial(self._finished, mirror=mirror))
+
     def demo(self, output: str | Path = DEFAULT_REPORT) -> tuple[Run, Path]:
         """Runs a small study and writes its report."""
         from tracker.spec.templates import starter_study
@@ -117,6 +132,7 @@ class Tracker:
         *,
         sample: int | None = None,
         tolerance: float = DEFAULT_TOLERANCE,
+        trust: bool = False,
         jobs: int | None = None,
         scheduler: str | None = None,
         mirror: bool = True,
@@ -124,6 +140,7 @@ class Tracker:
         """Recomputes a run from its stored rows, without the cache, and compares.
 
         With `sample`, that many of its analyses are solved again and the rest are kept.
+        Model code that came from an archive runs only with `trust`.
         """
         from tracker.execution.executor import open_executor
         from tracker.studies.rerun import rerun
@@ -136,6 +153,7 @@ class Tracker:
                 executor,
                 sample=sample,
                 tolerance=tolerance,
+                trust=trust,
                 show_progress=self._progress,
             )
         self._finished(verdict.run_id, mirror=mirror)
@@ -158,6 +176,29 @@ class Tracker:
 
         options = {"unit": unit, "dt_s": dt_s, "channel": channel, "decimal": decimal}
         return _frame(add_records(self._database, [Path(file) for file in files], name, options))
+
+    def add_curves(
+        self,
+        *files: str | Path,
+        building: str,
+        name: str | None = None,
+        units: Sequence[str] = (),
+        columns: Sequence[int] = (),
+        height_m: float | None = None,
+        storey_heights_m: Sequence[float] = (),
+        case: str | None = None,
+        decimal: str | None = None,
+        mirror: bool = True,
+    ) -> Run:
+        """Makes a run from pushover curves in files, with their limit states and, from three on, fits."""
+        from tracker.formats.curves.options import CurveOptions
+        from tracker.studies.curve_files import add_curves
+
+        options = CurveOptions(units, columns, height_m, storey_heights_m, case, decimal)
+        finished = partial(self._finished, mirror=mirror)
+        return add_curves(
+            self._database, [Path(file) for file in files], building, name, options, finished
+        )
 
     def add_hazards(
         self,
@@ -247,13 +288,22 @@ class Tracker:
 
         return script_of(self._database(), analysis)
 
-    def export(self, *runs: Run | str, output: str | Path) -> Path:
-        """Writes the runs, and everything that they rest on, to one archive."""
+    def export(self, *runs: Run | str, output: str | Path, format: str = "archive") -> Path:
+        """Writes the runs, and everything that they rest on, to one archive. With the `format`
+        pelicun or nrml, writes their fitted models for that program instead."""
+        from tracker.report.exchange import export_models
         from tracker.store.exporting import export_runs
 
         if not runs:
             raise InputError("name at least one run to export.")
-        export_runs(self._database(), [row["run_id"] for row in self._find_all(runs)], Path(output))
+        if format == "archive":
+            export_runs(
+                self._database(), [row["run_id"] for row in self._find_all(runs)], Path(output)
+            )
+        elif format in ("pelicun", "nrml"):
+            export_models(self._database(), self._find_all(runs), format, Path(output))
+        else:
+            raise InputError(f"--format is {format}; choose from archive, pelicun, nrml.")
         return Path(output)
 
     def import_archives(self, *files: str | Path) -> list[Imported]:
@@ -317,7 +367,7 @@ class Tracker:
         return self._connections
 
     def _load(
-        self, study: str | Path, quick: bool, overrides: Mapping[str, Any] | None
+        self, study: StudySource, quick: bool, overrides: Mapping[str, Any] | None
     ) -> StudyFile:
         from tracker.spec.loading import load_study
         from tracker.studies.kinds import KINDS

@@ -5,8 +5,9 @@ After a deliberate change: raise the number in tracker/solver/revisions.py, and 
 
 import pytest
 
-from tests.support import push, small_model, solve
+from tests.support import built_in_model, push, shake, small_model, solve, wave
 from tracker.solver.revisions import revision
+from tracker.spec.capacity import PushoverOptions
 
 GOLDEN = {
     "rc-frame/1 modal/1": [
@@ -15,6 +16,27 @@ GOLDEN = {
     "rc-frame/1 pushover/1": [
         125, 13386.9838, 163.242755, 9.28700085, 3, 263.204347, 0.812445199, 0.0485494988, 2, 1.0,
         9.6, 66.4752999, 2, 1.0, 0.529205422,
+    ],
+    "rc-frame/1 adaptive-pushover/1": [
+        98, 10186.4337, 65.9735299, 3.73158706, 4, 394.014818, 1.7182187, 0.0988935905, 2, 1.0,
+        9.6, 66.4752999, 2, 1.0, 0.529205422,
+    ],
+    "rc-frame/1 response-history/1": [
+        0, 1, 1.7737846, 3.98, 0.0923264551, 4, 5.908949, 13.16,
+    ],
+    "rc-space-frame/1 adaptive-pushover/1": [
+        93, 8385.13892, 76.4661625, 3.59297254, 3, 220.046328, 0.974546824, 0.05863186, 2, 1.0,
+        10.7439, 25.6968486, 6, 0.999973787, 1.38125242,
+    ],
+    "rc-space-frame/1 response-history/1": [
+        0, 1, 1.69822927, 3.98, 0.0716143186, 8, 8.56490865, 20.8,
+    ],
+    "steel-frame/1 pushover/1": [
+        144, 202448.588, 572.445811, 54.4549747, 2, 3105.36861, 3.17377334, 0.263592946, 3, 1.0,
+        21.0, 177.514347, 390, 179318.877, 2.20443591, 3, 0.999911506, 0.841727655,
+    ],
+    "steel-frame/1 response-history/1": [
+        42, 32368.6213, 0.393578079, 1, 3.18065406, 3.98, 0.2809239, 12, 36.8385214, 29.84,
     ],
 }  # fmt: skip
 
@@ -28,9 +50,22 @@ def fingerprint(result):
     return values
 
 
+SPACE = built_in_model("torsion-fragility", "ME100", storeys=2, bays_m=[5.0], cross_bays_m=[4.0])
+STEEL = built_in_model("steel-stochastic-load", "steel5", storeys=3)
+PUSH = {"load_pattern": "triangular", "options": PushoverOptions(max_drift_pct=2).model_dump()}
 CASES = {
     ("rc-frame", "modal"): lambda: solve("modal", model=small_model()),
     ("rc-frame", "pushover"): lambda: push(small_model(), "srss"),
+    ("rc-frame", "adaptive-pushover"): lambda: solve(
+        "adaptive-pushover", model=small_model(), **PUSH
+    ),
+    ("rc-frame", "response-history"): lambda: shake(small_model(), 3 * wave(1)),
+    ("rc-space-frame", "adaptive-pushover"): lambda: solve(
+        "adaptive-pushover", model=SPACE, **PUSH
+    ),
+    ("rc-space-frame", "response-history"): lambda: shake(SPACE, 3 * wave(1)),
+    ("steel-frame", "pushover"): lambda: push(STEEL, "first-mode"),
+    ("steel-frame", "response-history"): lambda: shake(STEEL, 9 * wave(1)),
 }
 
 

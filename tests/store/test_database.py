@@ -17,6 +17,9 @@ CONTRACT = {
     "v_limit_state": "run_id analysis_id building load_pattern sample limit_state drift_pct base_shear_kn status",
     "v_capacity_model": "run_id building load_pattern limit_state method n n_excluded median unit beta_c",
     "v_reliability": "run_id building scenario limit_state method beta pf evaluations converged",
+    "v_record": "name points dt_s pga_g pgv_m_s",
+    "v_fragility_model": "run_id building record_group limit_state im median beta status",
+    "v_risk": "run_id building limit_state hazard annual_rate",
     "v_comparison": "run_id study exhibit row_key column_key published computed",
     "v_claim": "run_id study claim holds evidence",
 }  # fmt: skip

@@ -15,8 +15,10 @@ CLOSED_FORM = {
 }
 
 
-def states(drift, shear, completed=True, events=None):
-    pushover = StoredPushover("", completed, Curve(np.array(drift), np.array(shear)), events)
+def states(drift, shear, completed=True, unwatched=("first-cracking", "first-yield")):
+    pushover = StoredPushover(
+        "", completed, Curve(np.array(drift), np.array(shear)), {}, unwatched=unwatched
+    )
     return {name: limit_state_row(state, pushover) for name, state in TEN_LIMIT_STATES.items()}
 
 
@@ -44,7 +46,7 @@ def test_a_curve_that_ends_early_gives_a_bound_for_the_fall_and_its_end_for_ls4(
 
 
 def test_where_the_solver_gave_up_is_never_a_capacity():
-    found = states(DRIFT[:3], SHEAR[:3], completed=False, events={})
+    found = states(DRIFT[:3], SHEAR[:3], completed=False, unwatched=())
     assert found["LS1"]["status"] == "reached"
     assert [found[name]["status"] for name in ("LS2", "LS3", "LS4")] == ["not-reached"] * 3
     assert all(found[f"LS{number}"]["lower_bound"] for number in range(5, 11))

@@ -17,9 +17,10 @@ def export(
     context: typer.Context,
     runs: Annotated[list[str], typer.Argument(metavar="RUN...", help="Ids, or names of studies.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE")],
+    form: Annotated[str, typer.Option("--format", metavar="archive|pelicun|nrml")] = "archive",
 ) -> None:
-    """Write runs, and all that they rest on, to one archive."""
-    print(tracker_of(context).export(*runs, output=output))
+    """Write runs to one archive, or their models for another program."""
+    print(tracker_of(context).export(*runs, output=output, format=form.lower()))
 
 
 @command("import capacity.seistrack", "import")

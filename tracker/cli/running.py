@@ -110,6 +110,9 @@ def rerun(
     tolerance: Annotated[
         float, typer.Option(help="The relative difference that is within tolerance.")
     ] = DEFAULT_TOLERANCE,
+    trust: Annotated[
+        bool, typer.Option("--trust", help="Run model code that came from an archive.")
+    ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     no_mlflow: NoMlflow = False,
@@ -119,6 +122,7 @@ def rerun(
         run,
         sample=sample,
         tolerance=tolerance,
+        trust=trust,
         jobs=jobs,
         scheduler=scheduler,
         mirror=not no_mlflow,

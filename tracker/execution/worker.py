@@ -23,13 +23,16 @@ def main() -> None:
     # OpenSees prints to the C streams. They go to the log, and answers keep a private copy.
     answers = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)
+    # Nor may a user's model read the tasks by asking for input.
+    tasks = os.fdopen(os.dup(0), encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     try:
         ops = load_opensees()
     except Exception as error:
         _send(answers, {"problem": _root_cause(error)})
         return
     _send(answers, {"problem": None})
-    for line in sys.stdin:
+    for line in tasks:
         started = time.perf_counter()
         answer = _solve(ops, json.loads(line))
         _send(answers, answer | {"seconds": time.perf_counter() - started})
@@ -40,7 +43,8 @@ def _solve(ops: Any, task: dict[str, Any]) -> dict[str, Any]:
         result = PROCEDURES[task["procedure"]](ops, task["inputs"])
         json.dumps(result, allow_nan=False)
     except Exception as error:
-        traceback.print_exc()
+        if not getattr(error, "is_printed", False):
+            traceback.print_exc()
         return {"outcome": "crashed", "stop_reason": f"{type(error).__name__}: {error}"}
     return result
 

@@ -158,7 +158,7 @@ def _number(cell: str | float, decimal: str) -> float | None:
     if NOT_FINITE.fullmatch(cell):
         return math.nan
     grouping = re.escape("," if decimal == "." else ".")
-    text = re.sub(r"^\((.*)\)$", r"-\1", cell)
+    text = re.sub(r"^\((.*)\)$", r"-\1", cell).removesuffix("%").strip()
     if grouped := re.fullmatch(
         rf"([-+]?\d{{1,3}}(?:[{grouping} '’]\d{{3}})+)({re.escape(decimal)}\d*)?", text
     ):

@@ -139,7 +139,7 @@ def _two_columns(lines: list[Line], options: HazardOptions) -> Hazard:
     unit = _agreed("its unit", "--unit", acceleration_unit_in(titles[level]) or given or "g", given)
     if unit not in GRAVITIES:
         raise ValueError(f"the unit {options.unit} is not known. Use g, m/s2 or cm/s2")
-    share = 0.01 if "%" in titles[1 - level] else 1.0
+    share = 0.01 if "%" in titles[1 - level] or any("%" in row.text for row in rows) else 1.0
     points = [(row.values[level], share * row.values[1 - level], row.number) for row in rows]
     return _curve(im, points, kind, time, GRAVITIES[unit], f"Two columns, intensity in {unit}")
 

@@ -15,6 +15,10 @@ KILONEWTONS = {
     **dict.fromkeys(("tf", "tonf"), STANDARD_GRAVITY_M_S2),
     "kgf": STANDARD_GRAVITY_M_S2 / 1000,
 }
+DRIFTS = {
+    **dict.fromkeys(("%", "pct", "percent"), 1.0),
+    **dict.fromkeys(("ratio", "rad", "m/m", "mm/mm"), 100.0),
+}
 GRAVITIES = {
     "g": 1.0,
     "%g": 0.01,

@@ -9,7 +9,6 @@ from tracker.structures.planar import frame_members, joint_positions_m
 MOST_DRAWINGS = 12
 TALLEST_PX, LARGEST_SCALE_PX_M = 260, 12
 MARGIN_M = 0.8
-DEFAULT_DEPTH_M = 0.35
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,15 @@ def draw_buildings(buildings: list[Record]) -> list[Drawing]:
 
 def _elevation(building: Record, scale: float) -> Drawing:
     frame = json.loads(building["definition"])
+    if "column" in frame:
+        # A space frame is drawn as one of its frames along the load.
+        sections = {name: frame[name] for name in ("column", "beam")}
+        frame |= {
+            "sections": sections,
+            "columns": ["column"],
+            "beams": ["beam"],
+            "rigid_joints": False,
+        }
     joints = joint_positions_m(frame)
     right, top = max(joints.values())
 
@@ -44,6 +52,6 @@ def _elevation(building: Record, scale: float) -> Drawing:
 
     lines = [line((-MARGIN_M, -0.1), (right + MARGIN_M, -0.1), 0.2)]
     for member in frame_members(frame):
-        depth_m = frame["sections"][member.section].get("depth_m", DEFAULT_DEPTH_M)
+        depth_m = frame["sections"][member.section]["depth_m"]
         lines.append(line(joints[member.ends[0]], joints[member.ends[1]], depth_m))
     return Drawing(building, scale * (right + 2 * MARGIN_M), scale * (top + 2 * MARGIN_M), lines)

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from tracker.report.exhibits import Exhibit, Filled
 from tracker.report.marks import Painter
@@ -109,7 +110,13 @@ def _label(axes: Axes, exhibit: Exhibit, row: Record, categories: list[str], wid
     for axis, scale in (("x", exhibit.x_scale), ("y", exhibit.y_scale)):
         if scale == "log":
             axes.set(**{f"{axis}scale": "log"})
-            getattr(axes, f"{axis}axis").set(major_formatter="{x:g}", minor_formatter="")
+            ticks = getattr(axes, f"{axis}axis")
+            low, high = ticks.get_view_interval()
+            if high < 300 * low:
+                ticks.set_major_locator(
+                    LogLocator(subs=(1, 2, 5)) if high > 3 * low else MaxNLocator(5)
+                )
+            ticks.set(major_formatter="{x:g}", minor_formatter="")
     if categories:
         names = [_short(name, 24) for name in categories]
         crowded = (max(map(len, names)) + 0.5) * len(names) * 0.066 > width - 0.6

@@ -126,8 +126,9 @@ class Painter:
 
     def _band(self, axes: Axes, layer: Layer, rows: list[Record], look: Look) -> Any:
         low, high = _column(rows, layer.low), _column(rows, layer.high)
-        axes.fill_between(_column(rows, layer.x), low, high, color=look.colour, alpha=0.18, lw=0)
-        return Patch(color=look.colour, alpha=0.18, linewidth=0)
+        alpha = 1.0 if layer.style == "marked" else 0.18
+        axes.fill_between(_column(rows, layer.x), low, high, color=look.colour, alpha=alpha, lw=0)
+        return Patch(color=look.colour, alpha=alpha, linewidth=0)
 
     def _rule(self, axes: Axes, layer: Layer, rows: list[Record], look: Look) -> Any:
         pen: dict[str, Any] = {"color": INK, "linewidth": 0.9}

@@ -6,10 +6,10 @@ from typing import Any
 
 from tracker.solver.hinges import PlasticHinge
 from tracker.solver.model import Model
-from tracker.solver.statics import apply_gravity
+from tracker.solver.statics import GRAVITY_PATTERN, apply_gravity
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
-SHAKING = 2
+SHAKING = GRAVITY_PATTERN + 1
 LARGEST_DRIFT_STEP_PCT = 2.0
 # Each way to take a step: the system of equations, the algorithm, its iterations and the substeps.
 # The masses keep the matrix positive definite in all but the worst steps.
@@ -125,7 +125,7 @@ class History:
         ops, (system, algorithm, iterations, _) = self._ops, ATTEMPTS[number]
         self._attempt = number
         ops.wipeAnalysis()
-        ops.constraints("Plain")
+        ops.constraints("Plain" if self._model.floors[0].leader is None else "Transformation")
         ops.numberer("RCM")
         ops.system(system)
         ops.test("NormDispIncr", float(self._options["tolerance_m"]), iterations)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from tracker.solver.model import Model
+from tracker.solver.statics import GRAVITY_PATTERN
 
-FIRST_LATERAL_PATTERN = 2
+FIRST_LATERAL_PATTERN = GRAVITY_PATTERN + 1
 
 
 class LateralLoad:

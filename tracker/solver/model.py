@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from tracker.solver.hinges import FibreHinge, PlasticHinge
@@ -28,6 +29,14 @@ class Floor:
 
     level_m: float
     weights_kn: dict[int, float]
+    leader: int | None = None
+
+    @property
+    def control_node(self) -> int:
+        """The node that a pushover moves: the `leader` if there is one, as others may follow it."""
+        return (
+            list(self.weights_kn)[len(self.weights_kn) // 2] if self.leader is None else self.leader
+        )
 
     @property
     def weight_kn(self) -> float:
@@ -57,6 +66,7 @@ class Model:
     in_space: bool = False
     plan_m: Mapping[int, tuple[float, float]] = field(default_factory=dict)
     elastic_beams: Mapping[int, float] = field(default_factory=dict)
+    has_own_gravity: bool = False
 
     @property
     def vertical(self) -> int:
@@ -83,8 +93,13 @@ def sway_modes(ops: Any, model: Model) -> list[SwayMode]:
     The dense solver is used because the default one starts from a random vector, which makes its
     result depend on what the process solved before.
     """
+    ops.constraints("Transformation")
     ops.numberer("Plain")
     eigenvalues = ops.eigen("-fullGenLapack", len(model.floors) * (3 if model.in_space else 1))
+    if not eigenvalues[0] > 0:
+        raise ValueError("the model is a mechanism: its first eigenvalue is not positive")
+    # A user's model may have fewer masses than this asks modes for; the rest are infinite.
+    eigenvalues = list(takewhile(lambda value: 0 < value < 1e30, eigenvalues))
     total_kn = math.fsum(floor.weight_kn for floor in model.floors)
     modes = []
     for number, eigenvalue in enumerate(eigenvalues, start=1):
@@ -97,6 +112,7 @@ def sway_modes(ops: Any, model: Model) -> list[SwayMode]:
         if model.in_space:
             generalised += math.fsum(
                 weight * ops.nodeEigenvector(node, number, 2) ** 2
+                + twist_kn_m2(ops, node) * ops.nodeEigenvector(node, number, 6) ** 2
                 for floor in model.floors
                 for node, weight in floor.weights_kn.items()
             )
@@ -109,6 +125,10 @@ def sway_modes(ops: Any, model: Model) -> list[SwayMode]:
         modes.append(SwayMode(2 * math.pi / math.sqrt(eigenvalue), mass_ratio, shape))
     ops.wipeAnalysis()
     return modes
+
+
+def twist_kn_m2(ops: Any, node: int) -> float:
+    return STANDARD_GRAVITY_M_S2 * ops.nodeMass(node, 6)
 
 
 def mode_shapes(ops: Any, model: Model, count: int) -> list[dict[str, Any]]:

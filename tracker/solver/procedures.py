@@ -5,6 +5,7 @@ from typing import Any
 
 from tracker.solver.history import shake
 from tracker.solver.model import Model, mode_shapes, sway_modes
+from tracker.solver.own_model import build_own_model
 from tracker.solver.pushover import push
 from tracker.solver.rc_frame import build_rc_frame
 from tracker.solver.space_frame import build_space_frame
@@ -20,6 +21,7 @@ BUILDERS: dict[str, Callable[[Any, Inputs], Model]] = {
     "rc-frame": build_rc_frame,
     "rc-space-frame": build_space_frame,
     "steel-frame": build_steel_frame,
+    "openseespy": build_own_model,
 }
 
 

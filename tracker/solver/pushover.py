@@ -193,10 +193,10 @@ class Pushover:
         for rung in range(self._detours.first_rungs.get(len(self.curve), 0), len(LADDER)):
             attempt = LADDER[rung]
             floor = top if attempt.control == "mechanism" else -1
-            nodes = list(self._model.floors[floor].weights_kn)
+            node = self._model.floors[floor].control_node
             per_pct_m = max(self._movement_m[floor] / fastest_pct, least_m)
             increment_m = attempt.size * step_pct * per_pct_m
-            self._ops.integrator("DisplacementControl", nodes[len(nodes) // 2], 1, increment_m)
+            self._ops.integrator("DisplacementControl", node, 1, increment_m)
             use_algorithm(self._ops, self._model, attempt.algorithm, attempt.iterations)
             if self._ops.analyze(1) == 0:
                 self.rescue_steps += rung > 0

@@ -5,7 +5,8 @@ from typing import Any
 
 from tracker.solver.model import Model
 
-GRAVITY_PATTERN = 1
+# Patterns and time series are numbered from here, clear of those in a user's model.
+GRAVITY_PATTERN = 900_001
 GRAVITY_STEPS = 5
 # Hardening steel balances any load at some strain. A floor that sinks by this share has fallen.
 CRUSHED = 0.02
@@ -34,10 +35,12 @@ def apply_gravity(ops: Any, model: Model) -> bool:
     """Loads the joints and holds that load. False if the model does not stand under it."""
     ops.timeSeries("Linear", GRAVITY_PATTERN)
     ops.pattern("Plain", GRAVITY_PATTERN, GRAVITY_PATTERN)
-    for floor in model.floors:
+    for floor in () if model.has_own_gravity else model.floors:
         for node, weight_kn in floor.weights_kn.items():
             ops.load(node, *model.force(0.0, -weight_kn))
     start_statics(ops, model)
+    # A user's model may have applied some or all of its gravity already.
+    ops.integrator("LoadControl", max(1 - ops.getTime(), 0.0) / GRAVITY_STEPS)
     converged = ops.analyze(GRAVITY_STEPS) == 0
     ops.loadConst("-time", 0.0)
     return converged and all(

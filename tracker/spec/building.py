@@ -1,5 +1,6 @@
 """What every type of building shares: a parent, its variables, and a model for each sample."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
@@ -9,6 +10,7 @@ from pydantic import Field, ValidationError, model_validator
 from tracker.spec.base import ONE_OR_MORE, Count, Name, Positive, Spec, SpecError, describe
 from tracker.spec.tables import Table, parse_path, put, value_at
 from tracker.spec.variables import MOST_VARIABLES, Variable
+from tracker.structures.planar import repeat_last
 
 MOST_STOREYS = 200
 MOST_BAYS = 50
@@ -32,22 +34,20 @@ class Realisation:
 class Building(Spec):
     """A building with each of its variables at the mean."""
 
-    material: ClassVar[str]
+    material: ClassVar[str | None]
+    unwatched_events: ClassVar[tuple[str, ...]] = ()
 
     type: str
     parent: Name | None = None
     variables: Annotated[dict[Name, Variable], Field(max_length=MOST_VARIABLES)] = {}
-    storeys: Annotated[Count, Field(ge=1, le=MOST_STOREYS)]
-    storey_heights_m: Annotated[tuple[Span, ...], ONE_OR_MORE, Field(min_length=1)]
 
-    @model_validator(mode="after")
-    def _heights_fit(self) -> Self:
-        self.require_at_most("storey_heights_m", self.storeys, "storeys")
-        return self
+    def size(self) -> tuple[int | None, float | None]:
+        """The storeys and the height in metres, if they are known before the model is built."""
+        return None, None
 
-    def require_at_most(self, key: str, count: int, things: str) -> None:
-        if (given := len(getattr(self, key))) > count:
-            raise SpecError(f"has {given} entries for {count} {things}.", key)
+    def attachments(self) -> Table:
+        """Bulky inputs that the model holds only the hash of."""
+        return {}
 
     def definition(self) -> Table:
         """The structure alone, as plain data."""
@@ -84,3 +84,22 @@ class Building(Spec):
 
     def _targets(self, model: Table, variable: str) -> list[Any]:
         return [value_at(model, parse_path(path)) for path in self.variables[variable].sets]
+
+
+class Frame(Building):
+    """In `storey_heights_m`, from the ground up, the last entry stands for all that follow."""
+
+    storeys: Annotated[Count, Field(ge=1, le=MOST_STOREYS)]
+    storey_heights_m: Annotated[tuple[Span, ...], ONE_OR_MORE, Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _heights_fit(self) -> Self:
+        self.require_at_most("storey_heights_m", self.storeys, "storeys")
+        return self
+
+    def require_at_most(self, key: str, count: int, things: str) -> None:
+        if (given := len(getattr(self, key))) > count:
+            raise SpecError(f"has {given} entries for {count} {things}.", key)
+
+    def size(self) -> tuple[int | None, float | None]:
+        return self.storeys, math.fsum(repeat_last(self.storey_heights_m, self.storeys))

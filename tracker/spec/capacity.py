@@ -1,7 +1,7 @@
 """The kind `capacity`: pushovers of random samples, and a lognormal model of each limit state."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -17,7 +17,7 @@ from tracker.spec.base import (
     require_choice,
     require_distinct,
 )
-from tracker.spec.study import Study
+from tracker.spec.study import POOLED, Study
 
 MOST_SAMPLES = 100_000
 Pattern = Literal["uniform", "triangular", "first-mode", "srss"]
@@ -28,11 +28,11 @@ Fall = Annotated[Number, Field(gt=0, lt=0.8)]
 class Sampling(Spec):
     """`samples` counts random samples; `points` counts the points on each axis of a point
     estimate, and `compare_on` names the buildings that get a Latin hypercube beside it. The
-    median model is always analysed too, as sample 0."""
+    median model is analysed too, as sample 0, except where the samples are `given` curves."""
 
-    method: Literal["correlation-controlled-lhs", "lhs", "monte-carlo", "point-estimate"] = (
-        "correlation-controlled-lhs"
-    )
+    method: Literal[
+        "correlation-controlled-lhs", "lhs", "monte-carlo", "point-estimate", "given"
+    ] = "correlation-controlled-lhs"
     samples: Annotated[Count, Field(le=MOST_SAMPLES)] = 100
     points: Annotated[Count, Field(ge=2, le=15)] = 5
     compare_on: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
@@ -110,7 +110,7 @@ class CapacityStudy(Study):
     """`resamples` is the size of the bootstrap behind each fit's intervals."""
 
     kind: Literal["capacity"]
-    load_patterns: Annotated[tuple[Pattern, ...], ONE_OR_MORE, Field(min_length=1)] = ("uniform",)
+    load_patterns: Annotated[tuple[Name, ...], ONE_OR_MORE, Field(min_length=1)] = ("uniform",)
     sampling: Sampling = Sampling()
     pushover: PushoverOptions = PushoverOptions()
     limit_states: Annotated[dict[Name, LimitState], Field(min_length=1, max_length=100)] = (
@@ -124,6 +124,17 @@ class CapacityStudy(Study):
         if not self.buildings:
             raise SpecError("is missing; a capacity study needs at least one.", "buildings")
         require_distinct(self.load_patterns, "load_patterns")
+        for index, pattern in enumerate(self.load_patterns):
+            if not self.is_external or pattern == POOLED:
+                require_choice(pattern, get_args(Pattern), "load_patterns", index)
+        if self.sampling.method == "given" and not (
+            self.is_external and not any(b.variables for b in self.buildings.values())
+        ):
+            raise SpecError(
+                'is "given", which is for external buildings with no variables.',
+                "sampling",
+                "method",
+            )
         for name in self.sampling.compare_on:
             require_choice(name, self.buildings, "sampling", "compare_on")
         if self.sampling.compare_on and self.sampling.method != "point-estimate":
@@ -146,6 +157,8 @@ class CapacityStudy(Study):
         return self
 
     def random_samples(self, building: str) -> int:
+        if self.sampling.method == "given":
+            return self.sampling.samples
         sampled = self.sampling.method != "point-estimate" or building in self.sampling.compare_on
         return self.sampling.samples if sampled and self.variables_of(building) else 0
 

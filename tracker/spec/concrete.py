@@ -12,7 +12,7 @@ from tracker.spec.base import (
     Spec,
     SpecError,
 )
-from tracker.spec.building import Building
+from tracker.spec.building import Frame
 from tracker.spec.tables import Table
 
 Size = Annotated[Positive, Field(le=10)]
@@ -99,10 +99,10 @@ class Steel(Spec):
     hardening: Annotated[Number, Field(ge=0, le=0.2)] = 0.001
 
 
-class ConcreteBuilding(Building):
+class ConcreteBuilding(Frame):
     """`hinge_length_ratio` is the length of each fibre hinge over the member's shear span."""
 
-    material: ClassVar[str] = "concrete"
+    material: ClassVar[str | None] = "concrete"
 
     concrete: Concrete
     steel: Steel

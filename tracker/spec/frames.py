@@ -15,7 +15,7 @@ from tracker.spec.base import (
     SpecError,
     require_choice,
 )
-from tracker.spec.building import MOST_BAYS, Building, Span
+from tracker.spec.building import MOST_BAYS, Frame, Span
 from tracker.spec.concrete import ConcreteBuilding, Section, Size, Steel
 from tracker.spec.tables import Table
 from tracker.structures.planar import frame_members
@@ -43,7 +43,7 @@ class Loads(Spec):
         return self
 
 
-class PlanarFrame(Building):
+class PlanarFrame(Frame):
     """`columns` names a section for each storey, and `beams` one for each bay. In these lists,
     as in `storey_heights_m`, the last entry stands for all that follow."""
 
@@ -110,7 +110,8 @@ class SteelFrame(PlanarFrame):
     """A planar steel moment frame. A section is the name of a rolled one, such as IPE400 or
     HEB300, or an entry of `sections`."""
 
-    material: ClassVar[str] = "steel"
+    material: ClassVar[str | None] = "steel"
+    unwatched_events: ClassVar[tuple[str, ...]] = ("first-cracking",)
 
     type: Literal["steel-frame"]
     sections: dict[Name, Annotated[SteelSection, BeforeValidator(_rolled)]] = {}

@@ -1,5 +1,6 @@
 """Finds a study by name or path, applies `--quick` and `--set`, and validates it."""
 
+import copy
 import csv
 import io
 import json
@@ -12,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
+import tomli_w
 from pydantic import TypeAdapter, ValidationError
 
 from tracker.errors import InputError
@@ -20,6 +22,7 @@ from tracker.paths import data_folder, without_folders
 from tracker.spec.base import SpecError, by_key, describe, require_choice, show, suggest
 from tracker.spec.capacity import CapacityStudy
 from tracker.spec.dynamic import DynamicStudy
+from tracker.spec.own_models import read_sources
 from tracker.spec.pushover_fragility import PushoverFragilityStudy
 from tracker.spec.reliability import ReliabilityStudy
 from tracker.spec.study import Study, covers
@@ -30,6 +33,7 @@ LARGEST_FILE_BYTES = 2_000_000
 DEEPEST_NESTING = 20
 QUICK_SAMPLES = 12
 
+StudySource = str | Path | Mapping[str, Any]
 StudyKind = CapacityStudy | ReliabilityStudy | DynamicStudy | PushoverFragilityStudy
 _STUDY: TypeAdapter[Study] = TypeAdapter(Annotated[StudyKind, by_key("kind", StudyKind)])
 
@@ -63,34 +67,43 @@ def find_study(study: str | Path) -> Path:
 
 
 def load_study(
-    study: str | Path, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
+    study: StudySource, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
 ) -> StudyFile:
     """Raises InputError, naming the key and the cause, for anything that cannot be run."""
-    path = find_study(study)
-    source, table = _read_toml(path)
-    with _problems_of(study):
+    if isinstance(study, Mapping):
+        place, path = "the study", Path("study.toml")
+        source, table = _from_python(study)
+    else:
+        place, path = str(study), find_study(study)
+        source, table = _read_toml(path)
+    with _problems_of(place):
         shorter = table.pop("quick", None)
         if quick:
-            table = merged(table, _quick_changes(table, shorter))
+            table = merged(table, _quick_changes(table, shorter, path.parent))
         for key, value in (overrides or {}).items():
-            put(table, parse_path(key) or (key,), value)
+            put(table, parse_path(key) or (key,), copy.deepcopy(value))
         if "paper" in table:
             table["paper"] = _read_paper(table["paper"], path)
-        resolved = resolve(table)
-    words = ["seistrack run", study if str(study) in built_in_studies() else path.name]
+        resolved = resolve(table, path.parent)
+    words = ["seistrack run", place if place in built_in_studies() else path.name]
     words += ["--quick"] * quick
     words += [f"--set {key}={show(value)}" for key, value in (overrides or {}).items()]
     # The text is stored and shared, so a file that it names keeps only its own name.
-    source = re.sub(
-        r"(?m)^\s*\w+\s*=\s*[\"'][^#\n]*", lambda line: without_folders(line[0]), source
-    )
-    return StudyFile(resolved, source, without_folders(" ".join(map(str, words))))
+    source = re.sub(r"(?m)^\s*paper\s*=.*", lambda line: without_folders(line[0]), source)
+    return StudyFile(resolved, source, without_folders(" ".join(words)))
 
 
-def resolve(table: Table) -> Study:
-    """Expands the variants and keeps those that `only` names."""
+def resolve(table: Table, folder: Path) -> Study:
+    """Expands the variants, reads their code, and keeps those that `only` names."""
     only = table.pop("only", None)
-    table["buildings"] = expand_buildings(table)
+    written = table.get("buildings")
+    buildings = table["buildings"] = expand_buildings(table)
+    for name, building in buildings.items():
+        if building.get("type") == "openseespy":
+            try:
+                building["sources"] = read_sources(building, folder)
+            except SpecError as error:
+                raise SpecError(str(error), "buildings", name) from None
     study = _STUDY.validate_python(table)
     paths = [path for path, _ in study.inputs()]
     for pattern in study.marks:
@@ -98,11 +111,25 @@ def resolve(table: Table) -> Study:
             raise SpecError("matches no input of this study.", "marks", pattern)
     if only is None:
         return study
-    only = only if isinstance(only, list) else [only]
-    for name in only:
-        require_choice(name, study.buildings, "only")
-    table["buildings"] = {name: table["buildings"][name] for name in only}
+    table["buildings"] = {}
+    for name in only if isinstance(only, list) else [only]:
+        require_choice(name, {**buildings, **(written or {})}, "only")
+        swept = {
+            key: each
+            for key, each in buildings.items()
+            if each.get("parent") == name and key not in (written or {})
+        }
+        table["buildings"] |= swept or {name: buildings[name]}
     return _STUDY.validate_python(table)
+
+
+def _from_python(study: Mapping[str, Any]) -> tuple[str, Table]:
+    """A study given as a dict is stored as the file that would give it."""
+    try:
+        table = json.loads(json.dumps(dict(study), default=lambda value: value.tolist()))
+        return tomli_w.dumps(table), table
+    except (AttributeError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"the study holds something that a study file cannot ({error}).") from None
 
 
 def stored_study(definition: str) -> Study:
@@ -143,7 +170,7 @@ def _read_toml(path: Path) -> tuple[str, Table]:
     raise InputError(f"{path}: tables and lists may nest at most {DEEPEST_NESTING} deep.")
 
 
-def _quick_changes(table: Table, shorter: Any) -> Table:
+def _quick_changes(table: Table, shorter: Any, folder: Path) -> Table:
     """The file's `[quick]` table; without one, a capacity study takes few samples."""
     if isinstance(shorter, dict):
         return shorter
@@ -151,7 +178,7 @@ def _quick_changes(table: Table, shorter: Any) -> Table:
         raise SpecError(f"is {show(shorter)}; it must be a table.", "quick")
     if table.get("kind") != "capacity":
         return {}
-    full = resolve(merged(table, {}) | {"paper": None})
+    full = resolve(merged(table, {}) | {"paper": None}, folder)
     assert isinstance(full, CapacityStudy)
     most = max(len(building.variables) for building in full.buildings.values())
     return {"sampling": {"samples": min(full.sampling.samples, max(QUICK_SAMPLES, most + 2))}}

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from tracker.hashing import digest
 from tracker.probability.joint import Joint
 from tracker.spec.base import (
     Count,
@@ -23,6 +24,7 @@ from tracker.spec.base import (
     show,
 )
 from tracker.spec.frames import RcFrame, RcSpaceFrame, SteelFrame
+from tracker.spec.own_models import ExternalBuilding, OpenSeesModel
 from tracker.spec.tables import leaves
 from tracker.spec.variables import MOST_VARIABLES, Correlation, Variable, joint_of
 
@@ -30,7 +32,7 @@ POOLED = "all"
 MOST_BUILDINGS = 1000
 MARKS = ("published", "assumed")
 
-BuildingType = RcFrame | RcSpaceFrame | SteelFrame
+BuildingType = RcFrame | RcSpaceFrame | SteelFrame | OpenSeesModel | ExternalBuilding
 AnyBuilding = Annotated[BuildingType, by_key("type", BuildingType)]
 
 
@@ -97,7 +99,16 @@ class Study(Spec):
             raise SpecError("is the name of the pooled fits. Choose another.", "buildings", POOLED)
         for building in self.buildings or [""]:
             self.joint(building)
+        external = [isinstance(building, ExternalBuilding) for building in self.buildings.values()]
+        if any(external) and not (all(external) and self.kind == "capacity"):
+            raise SpecError(
+                "of the type external need a capacity study to themselves.", "buildings"
+            )
         return self
+
+    @property
+    def is_external(self) -> bool:
+        return any(isinstance(building, ExternalBuilding) for building in self.buildings.values())
 
     def variables_of(self, building: str) -> dict[str, Variable]:
         """A building's variables, or with "" those of a study that has no building."""
@@ -114,6 +125,10 @@ class Study(Spec):
         """Every input value. A building's variables appear only where they differ."""
         table = self.model_dump(mode="json", exclude={"marks", "paper", "title"}, exclude_none=True)
         for building in table["buildings"].values():
+            if "sources" in building:
+                building["sources"] = {
+                    name: digest(text)[:16] for name, text in building["sources"].items()
+                }
             own = building["variables"].items()
             building["variables"] = {k: v for k, v in own if v != table["variables"].get(k)}
         return ((path, value) for path, value in leaves(table) if value not in ("", []))

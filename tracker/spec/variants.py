@@ -1,10 +1,22 @@
 """Writes out each building in full: what it inherits from its parent, and its variables' means."""
 
+import math
+from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 from pydantic import ValidationError
 
-from tracker.spec.base import KeyPath, SpecError, describe, dotted, require_choice, show
+from tracker.spec.base import (
+    KeyPath,
+    SpecError,
+    describe,
+    dotted,
+    require_choice,
+    require_distinct,
+    show,
+)
+from tracker.spec.study import MOST_BUILDINGS
 from tracker.spec.tables import Table, merged, parse_path, put, value_at
 from tracker.spec.variables import Variable
 
@@ -14,13 +26,57 @@ def expand_buildings(study: Table) -> Table:
     written = _table(study.get("buildings", {}), "buildings")
     shared = _table(study.get("variables", {}), "variables")
     expanded = {}
-    for name in written:
-        building = _inherited(name, written)
+    for name, building in _with_sweeps(written):
         own = _table(building.get("variables", {}), "buildings", name, "variables")
         building["variables"] = merged(shared, own)
+        if building.get("type") in ("openseespy", "external"):
+            for key, variable in building["variables"].items():
+                if isinstance(variable, dict) and "scales" not in variable:
+                    variable.setdefault("sets", dotted(["parameters", key]))
         _insert_means(building, ("buildings", name), set(own))
         expanded[name] = building
     return expanded
+
+
+def _with_sweeps(written: Table) -> Iterator[tuple[str, Table]]:
+    """A building with a `sweep` is replaced by one variant for each combination of its values."""
+    count = 0
+    for name in written:
+        building = _inherited(name, written)
+        building.pop("sweep", None)
+        swept = dict(
+            _swept_lists(_table(written[name].get("sweep", {}), "buildings", name, "sweep"))
+        )
+        for path, values in swept.items():
+            if not isinstance(values, list) or not values:
+                raise SpecError("must be a list of values.", "buildings", name, "sweep", *path)
+            require_distinct(values, "buildings", name, "sweep", *path)
+        if (count := count + math.prod(map(len, swept.values()))) > MOST_BUILDINGS:
+            raise SpecError(
+                f"are more than the limit of {MOST_BUILDINGS}, with their sweeps.", "buildings"
+            )
+        if not swept:
+            yield name, building
+            continue
+        last = [dotted(path[-1:]) for path in swept]
+        keys = last if len(set(last)) == len(last) else [dotted(path) for path in swept]
+        for values in product(*swept.values()):
+            variant = merged(building, {"parent": name})
+            for path, value in zip(swept, values, strict=True):
+                put(variant, path, value)
+            words = (
+                f"{key}={show(value)}".replace('"', "").replace(" ", "")
+                for key, value in zip(keys, values, strict=True)
+            )
+            yield " ".join([name, *words]), variant
+
+
+def _swept_lists(table: Table, under: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _swept_lists(value, under + parse_path(key))
+        else:
+            yield under + parse_path(key), value
 
 
 def _table(value: Any, *path: str) -> Table:

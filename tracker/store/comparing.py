@@ -120,7 +120,7 @@ class Comparison:
             row = {
                 k: self._meanings.get(v, v) if k.endswith("_id") else v for k, v in stored.items()
             }
-            parts = [f"{k} {row[k]}" if isinstance(row[k], int) else row[k] for k in names]
+            parts = [f"{k} {row[k]}" if isinstance(row[k], int | float) else row[k] for k in names]
             name = prefix + ", ".join(filter(None, parts))
             keyed[name] = row
             if "id" in row:

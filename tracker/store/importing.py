@@ -26,7 +26,7 @@ from tracker.store.archive_format import ArchiveReader, open_archive
 from tracker.store.database import Database
 from tracker.store.integrity import FETCH_ROWS, find_damage, stream_rows, tally
 from tracker.store.scope import rows_behind
-from tracker.store.tables import TABLES
+from tracker.store.tables import LOCAL, TABLES
 
 SPACE_PER_UNPACKED_BYTE = 2
 
@@ -68,6 +68,7 @@ def _stage(archive: ArchiveReader, scratch: Database) -> None:
             table = schema.tables.get(name)
             if (
                 table is None
+                or name in LOCAL
                 or "checksum" not in table.c
                 or sorted(contents.columns) != sorted(table.c.keys())
             ):

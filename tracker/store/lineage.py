@@ -17,6 +17,7 @@ INPUT_LISTS = {
     "response_surface": ["surface_point"],
     "reliability_result": ["reliability_input"],
     "fragility_model": ["fragility_input"],
+    "run_analysis": ["run_source_file"],
     "sample": ["sample_value"],
 }
 """Rows that point at a row, and yet are among its inputs."""

@@ -15,6 +15,26 @@ from tracker.studies.samples import median_and_hypercube
 
 
 def execute(context: RunContext, study: CapacityStudy) -> None:
+    if study.is_external:
+        _take_parents_curves(context, study)
+    else:
+        _push_samples(context, study)
+    derive(context, study)
+
+
+def _take_parents_curves(context: RunContext, study: CapacityStudy) -> None:
+    """Curves from outside cannot be solved again, so a rerun repeats what follows from them."""
+    for building in study.buildings:
+        context.samples(building, partial(draw_samples, study, building))
+    for table in ("run_analysis", "run_source_file"):
+        found = context.database.select(
+            f"SELECT * FROM {table} WHERE run_id = :id", id=context.parent_run_id
+        )
+        reused = {"reused": True} if table == "run_analysis" else {}
+        context.insert(table, [row | reused | {"run_id": context.run_id} for row in found])
+
+
+def _push_samples(context: RunContext, study: CapacityStudy) -> None:
     context.evaluate(
         [
             pushover_request(study, building, pattern, point, study.pushover_options())
@@ -23,19 +43,25 @@ def execute(context: RunContext, study: CapacityStudy) -> None:
             for pattern in study.load_patterns
         ]
     )
+
+
+def derive(context: RunContext, study: CapacityStudy) -> None:
     store_limit_states(context, study.limit_states, study.damage_index)
     store_capacity_models(context, study)
 
 
 def count_analyses(study: CapacityStudy) -> dict[str, int]:
     samples = sum(
-        1 + study.random_samples(name) + _axis_count(study, name) for name in study.buildings
+        (study.sampling.method != "given") + study.random_samples(name) + _axis_count(study, name)
+        for name in study.buildings
     )
     return {"pushover": samples * len(study.load_patterns)}
 
 
 def draw_samples(study: CapacityStudy, building: str) -> list[Point]:
     """The median model, any random samples, then any point-estimate points."""
+    if study.sampling.method == "given":
+        return [Point(number, "random", {}) for number in range(1, study.sampling.samples + 1)]
     points = median_and_hypercube(
         study, building, study.random_samples(building), study.sampling.method
     )
@@ -60,7 +86,7 @@ def pushover_request(
         f"{building} / {pattern} / sample {point.sample}",
         {"building": building, "load_pattern": pattern, "sample": point.sample},
         realised.refusal,
-        cost=10 * study.buildings[building].storeys ** 1.4,
+        cost=10 * (study.buildings[building].size()[0] or 3) ** 1.4,
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tracker.errors import InputError
 from tracker.probability.lognormal import Method, fit_lognormal
 from tracker.probability.point_estimates import Moments, estimate_moments
 from tracker.probability.streams import Stream
@@ -41,6 +42,7 @@ def store_capacity_models(context: RunContext, study: CapacityStudy) -> None:
             WHERE run_id = :run_id AND limit_state = :name ORDER BY sample"""
         for row in context.select(query, name=name):
             cases[row["building"], row["load_pattern"]].append(row)
+        _require_one_unit(name, cases)
         stream = context.stream("bootstrap", name)
         fits = {
             (building, pattern, fit.columns["method"]): fit
@@ -48,6 +50,14 @@ def store_capacity_models(context: RunContext, study: CapacityStudy) -> None:
             for fit in _fits(study, pool, stream)
         }
         store_fits(context, name, position, fits)
+
+
+def _require_one_unit(name: str, cases: dict[tuple[str, str], Case]) -> None:
+    units = {row["unit"] for case in cases.values() for row in case if row["capacity"] is not None}
+    if len(units) > 1:
+        raise InputError(
+            f"{name} is in {' and '.join(sorted(units))} on different curves, which cannot be pooled."
+        )
 
 
 def store_fits(
@@ -143,7 +153,9 @@ def _completed(fit: Fit, pool: Sequence[Case]) -> Fit:
     """Adds the counts, and |mC - Cm| / Cm with Cm averaged over the pool's median models."""
     roles = list(fit.roles.values())
     fit.columns.update(
-        unit=pool[0][0]["unit"],
+        unit=next((r for case in pool for r in case if r["capacity"] is not None), pool[0][0])[
+            "unit"
+        ],
         n=len(roles) - roles.count("excluded"),
         n_censored=roles.count("lower-bound"),
         n_excluded=roles.count("excluded"),

@@ -13,6 +13,7 @@ from tracker.errors import SeistrackError
 from tracker.execution.executor import Executor
 from tracker.hashing import canonical, digest
 from tracker.solver.revisions import revision
+from tracker.spec.study import Study
 from tracker.store import rows
 from tracker.store.analyses import reusable, store_analysis
 from tracker.store.database import Database
@@ -54,7 +55,7 @@ class Evaluator:
     run_id: str
     executor: Executor
     progress: Progress
-    time_limit_s: float
+    study: Study
     kept: Mapping[str, str] | None = None
     _seen: dict[str, str] = field(default_factory=dict)
     _unclaimed: dict[str, str] = field(default_factory=dict)
@@ -84,10 +85,11 @@ class Evaluator:
             if first.refusal is None:
                 # The solver gets exactly what the key hashes.
                 inputs = json.loads(identities[key]["inputs"]) | dict(first.attachments)
+                inputs["model"] |= self.study.buildings[first.link["building"]].attachments()
                 tasks[key] = {"procedure": first.procedure, "inputs": inputs}
             else:
                 found |= self._store(identities[key], _refused(first.refusal), groups[key])
-        with closing(self.executor.solve(tasks, self.time_limit_s)) as answers:
+        with closing(self.executor.solve(tasks, self.study.time_limit_s)) as answers:
             crashes = 0
             for count, (key, answer) in enumerate(answers, start=1):
                 found |= self._store(identities[key], answer, groups[key])

@@ -34,7 +34,9 @@ KINDS = {
 
 
 def plan_of(study: Study) -> Plan:
-    counts = KINDS[study.kind].count(study) | {"modal": len(study.buildings)}
+    counts = KINDS[study.kind].count(study) | {
+        "modal": len(study.buildings) * (not study.is_external)
+    }
     analyses = {procedure: count for procedure, count in counts.items() if count}
     return Plan(
         study.name, study.kind, list(study.buildings), analyses, KINDS[study.kind].searches(study)

@@ -16,18 +16,34 @@ from tracker.structures.limit_states import NOT_REACHED, Curve, LimitPoint
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 from tracker.studies.context import RunContext
 
+EXTERNAL = "external"
+
+
+@dataclass(frozen=True)
+class Axis:
+    """What a curve's `drift_pct` really holds. Without storey drifts it is the roof's movement: as
+    a share of the height if that is known, or else in metres. `metres` is the size of its unit."""
+
+    unit: str
+    metres: float | None = None
+
+
+STOREY_DRIFT = Axis("%")
+
 
 @dataclass(frozen=True)
 class StoredPushover:
-    """`curve` is None if the analysis never rose from the origin. `events` is None if nothing
-    watched for damage, so that the lack of an event says nothing."""
+    """`curve` is None if the analysis never rose from the origin. The lack of an `unwatched`
+    event says nothing: its material has none, or nothing was looking for it."""
 
     label: str
     completed: bool
     curve: Curve | None
-    events: Mapping[str, Record] | None
+    events: Mapping[str, Record]
     roof_m: Array = field(default_factory=lambda: np.zeros(0))
     weight_kn: float = math.nan
+    unwatched: tuple[str, ...] = ()
+    axis: Axis = STOREY_DRIFT
 
 
 def store_limit_states(
@@ -48,18 +64,21 @@ def limit_state_row(
     state: LimitState, pushover: StoredPushover, index: DamageIndex | None = None
 ) -> dict[str, Any]:
     point = _locate(state, pushover)
-    is_shear = state.criterion == "drift"
+    is_shear, metres = state.criterion == "drift", pushover.axis.metres
     # Where a solver gave up is never a capacity, only a bound below it.
     end_counts = state.or_curve_end and pushover.completed
     return {
         "criterion": state.criterion,
         "status": point.status,
-        "drift_pct": point.drift_pct,
+        "drift_pct": None if metres else point.drift_pct,
+        "roof_m": metres * point.drift_pct if metres and point.drift_pct is not None else None,
         "base_shear_kn": point.base_shear_kn,
         "capacity": point.base_shear_kn if is_shear else point.drift_pct,
-        "unit": "kN" if is_shear else "%",
+        "unit": "kN" if is_shear else pushover.axis.unit,
         "lower_bound": point.status == "curve-end" and not end_counts,
-        "damage_index": index.at(point.drift_pct) if index and point.drift_pct else None,
+        "damage_index": index.at(point.drift_pct)
+        if index and point.drift_pct and not metres
+        else None,
     }
 
 
@@ -68,6 +87,8 @@ def _locate(state: LimitState, pushover: StoredPushover) -> LimitPoint:
     if curve is None:
         return NOT_REACHED
     if state.drift_pct is not None:
+        if pushover.axis != STOREY_DRIFT:
+            return NOT_REACHED
         point = curve.at_drift(state.drift_pct)
         ended_first = point is NOT_REACHED and state.or_curve_end and pushover.completed
         return curve.end() if ended_first else point
@@ -76,11 +97,9 @@ def _locate(state: LimitState, pushover: StoredPushover) -> LimitPoint:
     shapes = {"asce41-yield": curve.asce_yield, "park-yield": curve.park_yield, "peak": curve.peak}
     if state.criterion in shapes:
         return shapes[state.criterion]()
-    if pushover.events is None:
-        return NOT_REACHED
     if event := pushover.events.get(state.criterion):
         return LimitPoint("reached", event["drift_pct"], event["base_shear_kn"])
-    return curve.end()
+    return NOT_REACHED if state.criterion in pushover.unwatched else curve.end()
 
 
 def stored_pushovers(
@@ -88,7 +107,7 @@ def stored_pushovers(
 ) -> Iterator[StoredPushover]:
     """All of the run's, or those of these analyses. A few hundred are in memory at a time."""
     links = context.select(
-        """SELECT label, analysis_id, outcome FROM v_analysis
+        """SELECT label, analysis_id, outcome, building FROM v_analysis
         WHERE run_id = :run_id AND procedure = 'pushover'"""
     )
     wanted = None if analysis_ids is None else set(analysis_ids)
@@ -104,6 +123,11 @@ def stored_pushovers(
             own = link["analysis_id"]
             steps = [(row["drift_pct"], row["roof_m"], row["base_shear_kn"]) for row in points[own]]
             drift_pct, roof_m, shear_kn = np.array(steps, dtype=float).reshape(-1, 3).T
+            building, axis = context.study.buildings[link["building"]], STOREY_DRIFT
+            if len(steps) and np.isnan(drift_pct[0]):
+                height_m = building.size()[1]
+                axis = Axis("% roof", height_m / 100) if height_m else Axis("m roof", 1.0)
+                drift_pct = roof_m / (axis.metres or 1.0)
             yield StoredPushover(
                 link["label"],
                 link["outcome"] == "completed",
@@ -111,4 +135,6 @@ def stored_pushovers(
                 {row["event"]: row for row in events[own]},
                 roof_m,
                 STANDARD_GRAVITY_M_S2 * math.fsum(row["mass_t"] for row in floors[own]),
+                building.unwatched_events,
+                axis,
             )

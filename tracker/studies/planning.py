@@ -1,7 +1,6 @@
 """Stores a study's inputs as rows, and asks for the modes of its buildings."""
 
 import json
-import math
 
 from sqlalchemy import Connection
 
@@ -9,7 +8,6 @@ from tracker.hashing import canonical, digest
 from tracker.spec.base import dotted
 from tracker.spec.study import Study
 from tracker.store import rows
-from tracker.structures.planar import storey_heights_m
 from tracker.studies.evaluation import Request
 
 
@@ -36,14 +34,16 @@ def store_inputs(connection: Connection, run_id: str, study: Study) -> None:
     rows.insert(connection, "study_input", inputs, run_id=run_id)
 
     for position, (name, building) in enumerate(study.buildings.items()):
-        definition = building.definition()
+        definition = building.definition() | {
+            k: v for k, v in building.realise().model.items() if k == "code"
+        }
         row = {
             "name": name,
             "parent": building.parent,
             "type": building.type,
             "material": building.material,
-            "storeys": building.storeys,
-            "height_m": math.fsum(storey_heights_m(definition)),
+            "storeys": building.size()[0],
+            "height_m": building.size()[1],
             "hash": digest(definition),
             "definition": canonical(definition),
         }
@@ -86,4 +86,5 @@ def modal_requests(study: Study) -> list[Request]:
     return [
         Request("modal", {"model": building.realise().model}, f"{name} / modes", {"building": name})
         for name, building in study.buildings.items()
+        if not study.is_external
     ]

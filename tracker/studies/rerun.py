@@ -12,6 +12,7 @@ from tracker.spec.loading import StudyFile, stored_study
 from tracker.store.comparing import Change, Comparison
 from tracker.store.database import Database, Record
 from tracker.store.integrity import find_damage
+from tracker.store.trust import require_trust
 from tracker.studies.context import RunContext
 from tracker.studies.evaluation import inputs_hash
 from tracker.studies.runner import Repeat, run_study
@@ -42,6 +43,7 @@ def rerun(
     *,
     sample: int | None,
     tolerance: float,
+    trust: bool,
     show_progress: bool,
 ) -> Verdict:
     """With `sample`, only that many analyses are solved again; all that is derived still is."""
@@ -56,6 +58,8 @@ def rerun(
         raise InputError(f"--tolerance is {tolerance}; it is a fraction, such as 0.001.")
     command = f"seistrack rerun {parent_id}" + ("" if sample is None else f" --sample {sample}")
     file = StudyFile(stored_study(parent["study_definition"]), parent["study_file"], command)
+    if not trust:
+        require_trust(database, file.study, parent_id)
     kept = {} if sample is None else _all_but_a_sample(database, parent, sample)
     repeat = Repeat(parent_id, kept, partial(_store_verdict, tolerance=tolerance))
     run_id = run_study(database, file, executor, show_progress=show_progress, repeat=repeat)

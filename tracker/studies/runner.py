@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from tracker.environment import describe_environment
-from tracker.errors import SeistrackError, StorageError
+from tracker.errors import InputError, SeistrackError, StorageError
 from tracker.execution.executor import Executor
 from tracker.paths import without_folders
 from tracker.spec.loading import StudyFile
 from tracker.store import liveness, rows, runs
 from tracker.store.database import Database
+from tracker.store.trust import remember_code
 from tracker.studies import planning
 from tracker.studies.context import RunContext
 from tracker.studies.evaluation import Evaluator
@@ -43,25 +44,36 @@ def run_study(
     """Returns the run's id. Whatever stops it, the analyses that ended are kept."""
     study = file.study
     parent_run_id = repeat.parent_run_id if repeat else None
-    if study.buildings:
+    if study.is_external and repeat is None:
+        raise InputError(
+            f"{study.name} has external buildings, whose curves your own solver gives: see Tracker.start."
+        )
+    if study.buildings and not study.is_external:
         executor.solver_version()
+    if repeat is None:
+        remember_code(database, study)
     with (
         open_run(database, file, parent_run_id) as run_id,
         contextlib.closing(Progress(study.name, visible=show_progress)) as progress,
     ):
         kept = repeat.kept if repeat else None
-        evaluator = Evaluator(database, run_id, executor, progress, study.time_limit_s, kept)
+        evaluator = Evaluator(database, run_id, executor, progress, study, kept)
         context = RunContext(database, run_id, study, evaluator.evaluate, parent_run_id)
         context.evaluate(planning.modal_requests(study))
+        _require_models(context)
         KINDS[study.kind].execute(context, study)
         with database.write() as connection:
             evaluator.drop_unclaimed_links(connection)
-        _require_results(context)
-        if study.paper is not None:
-            compare_with_paper(context, study.paper)
+        conclude(context)
         if repeat is not None:
             repeat.conclude(context)
     return run_id
+
+
+def conclude(context: RunContext) -> None:
+    _require_results(context)
+    if context.study.paper is not None:
+        compare_with_paper(context, context.study.paper)
 
 
 @contextlib.contextmanager
@@ -127,6 +139,15 @@ def _create(database: Database, run_id: str, file: StudyFile, parent_run_id: str
         }
         rows.insert(connection, "run", [run])
         planning.store_inputs(connection, run_id, file.study)
+
+
+def _require_models(context: RunContext) -> None:
+    """A model that cannot even be built stops the run before any sample is tried."""
+    query = "SELECT * FROM v_analysis WHERE run_id = :run_id AND procedure = 'modal' AND outcome = 'crashed'"
+    for row in context.select(query):
+        raise SeistrackError(
+            f"the model of {row['building']} cannot be built: {row['stop_reason']}\n{row['log']}".strip()
+        )
 
 
 def _require_results(context: RunContext) -> None:

@@ -7,6 +7,8 @@ import re
 from tracker.errors import InputError
 from tracker.solver.revisions import revision
 from tracker.solver.standalone import standalone_script
+from tracker.spec.loading import stored_study
+from tracker.spec.own_models import OpenSeesModel
 from tracker.store.database import Database
 from tracker.store.lookup import find_id
 from tracker.store.motions import load_motion
@@ -25,6 +27,12 @@ def script_of(database: Database, analysis: str) -> str:
     if row["outcome"] == "invalid-input":
         raise InputError(f"analysis {analysis_id} has no model to build: {row['stop_reason']}")
     inputs = json.loads(row["inputs"])
+    if inputs["model"]["type"] == "external":
+        raise InputError(
+            f"analysis {analysis_id} came from outside seistrack ({row['solver']}), and has no script."
+        )
+    if "code" in inputs["model"]:
+        inputs["model"]["sources"] = _sources(database, analysis_id, inputs["model"]["code"])
     if (current := revision(inputs["model"]["type"], row["procedure"])) != row["revision"]:
         log.warning("Stored by %s; this script is %s, and may differ.", row["revision"], current)
     if "record" in inputs:
@@ -32,3 +40,13 @@ def script_of(database: Database, analysis: str) -> str:
     # An archive's text could otherwise close the docstring that this goes into.
     heading = f"Analysis {analysis_id}, first solved with OpenSeesPy {row['solver']}."
     return standalone_script(re.sub(r"[^\w .,+-]", "", heading), row["procedure"], inputs)
+
+
+def _sources(database: Database, analysis_id: str, code_hash: str) -> dict[str, str]:
+    query = """SELECT r.study_definition FROM v_analysis a JOIN v_run r ON r.run_id = a.run_id
+        WHERE a.analysis_id = :id"""
+    for run in database.select(query, id=analysis_id):
+        for building in stored_study(run["study_definition"]).buildings.values():
+            if isinstance(building, OpenSeesModel) and building.code_hash == code_hash:
+                return building.sources
+    raise InputError(f"no run holds the code of analysis {analysis_id} any more.")

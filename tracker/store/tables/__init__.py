@@ -27,7 +27,7 @@ __all__ = [
 ]
 
 TABLES = METADATA.tables
-LOCAL = {"mirror_link"}
+LOCAL = {"mirror_link", "own_code"}
 PLANNED = {
     "study_input",
     "run_building",
@@ -37,6 +37,7 @@ PLANNED = {
     "sample",
     "sample_value",
     "run_analysis",
+    "run_source_file",
 }
 """What an interrupted run keeps. The rest of its rows are derived again when it carries on."""
 

@@ -74,7 +74,7 @@ class DamageEvent(Row, table=True):
     event: str = primary()
     member: str
     drift_pct: float
-    roof_m: float
+    roof_m: float | None
     base_shear_kn: float
 
 

@@ -6,7 +6,8 @@ from tracker.store.tables.base import Row, identified_by, link, one_of, primary,
 
 
 class LimitState(Row, table=True):
-    """A criterion on one analysis's curve. `capacity` is its drift or its shear, in `unit`."""
+    """A criterion on one analysis's curve. `capacity` is its drift or its shear, in `unit`.
+    On a curve with no storey drift, `roof_m` takes the place of `drift_pct`."""
 
     __tablename__ = "limit_state"
     __table_args__ = (
@@ -28,6 +29,7 @@ class LimitState(Row, table=True):
     unit: str
     lower_bound: bool
     damage_index: float | None
+    roof_m: float | None
 
 
 class CapacityModel(Row, table=True):

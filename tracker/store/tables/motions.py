@@ -1,6 +1,6 @@
 """Ground motions and the files that inputs came from. Runs share them."""
 
-from tracker.store.tables.base import Row, link, primary
+from tracker.store.tables.base import Row, link, primary, within
 
 
 class SourceFile(Row, table=True):
@@ -69,3 +69,14 @@ class RunRecord(Row, table=True):
     ground_motion_id: str = link("ground_motion.id")
     record_group: str
     position: int
+
+
+class RunSourceFile(Row, table=True):
+    """A file that a run's curve was read from."""
+
+    __tablename__ = "run_source_file"
+    __table_args__ = (within("run_analysis", "label"),)
+
+    run_id: str = primary()
+    label: str = primary()
+    source_file_id: str = primary("source_file.id")

@@ -232,3 +232,20 @@ class MirrorLink(Row, table=True):
     run_id: str = primary("run.id")
     mlflow_experiment_id: str
     mlflow_run_id: str
+
+
+class OwnCode(Row, table=True):
+    """The hash of model code that was run here from a study file. It is local, like `mirror_link`."""
+
+    __tablename__ = "own_code"
+
+    id: str = primary()
+
+
+class RunSource(Row, table=True):
+    """A run whose rows a pooled run was fitted from."""
+
+    __tablename__ = "run_source"
+
+    run_id: str = primary("run.id")
+    source_run_id: str = primary("run.id")

@@ -1,0 +1,1 @@
+"""Pushover curves from other programs."""

@@ -1,0 +1,107 @@
+"""Makes a pushover curve, however it was recorded, start at the origin and go to the right."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tracker.probability.streams import Array
+
+FEWEST_POINTS, MOST_POINTS = 3, 200_000
+AT_REST = 1e-4
+"""A base shear below this share of the peak is that of a gravity step."""
+ABSURD = 1e12
+RUNAWAY = 100.0
+"""A last step that goes this many times as far as all before it has diverged."""
+LARGEST_DRIFT_PCT = 50.0
+
+
+@dataclass
+class RawCurve:
+    """Columns in seistrack's units, as they were recorded. `notes` say how they were read."""
+
+    base_shear_kn: Array
+    drift_pct: Array | None = None
+    roof_m: Array | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class CleanCurve:
+    points: list[dict[str, float | None]]
+    diverged: bool
+    notes: list[str]
+
+    @property
+    def has_storey_drift(self) -> bool:
+        return self.points[0]["drift_pct"] is not None
+
+
+def sound_rows(table: Array) -> int:
+    """How many rows there are before the nonsense that a diverged analysis ends with."""
+    with np.errstate(invalid="ignore"):
+        bad = np.asarray(~(np.abs(table) < ABSURD).all(axis=1))
+    count = int(np.argmax(bad)) if bad.any() else len(table)
+    if not bad[count:].all():
+        raise ValueError(f"point {count + 1} is not a sensible number, and sound ones follow it")
+    while (
+        count > 4
+        and (np.abs(table[count - 1]) > RUNAWAY * np.abs(table[: count - 1]).max(axis=0)).any()
+    ):
+        count -= 1
+    return count
+
+
+def clean_curve(raw: RawCurve) -> CleanCurve:
+    """Raises ValueError for what is not a pushover curve."""
+    given = {
+        name: column
+        for name in ("base_shear_kn", "drift_pct", "roof_m")
+        if (column := getattr(raw, name)) is not None
+    }
+    if (
+        len(given) < 2
+        or len({np.shape(column) for column in given.values()}) > 1
+        or np.ndim(raw.base_shear_kn) != 1
+    ):
+        raise ValueError(
+            "a curve needs base shears, and as many storey drifts or roof displacements"
+        )
+    table, notes = np.column_stack(list(given.values())), list(raw.notes)
+    if len(table) > MOST_POINTS:
+        raise ValueError(f"has more than the limit of {MOST_POINTS:,} points")
+    count = sound_rows(table)
+    diverged, table = count < len(table), table[:count]
+    if diverged:
+        notes.append("its last rows are from a diverged step, and were dropped")
+    if len(table) < 2 or not np.ptp(table, axis=0).all():
+        raise ValueError("has no points at which both the displacement and the base shear change")
+    loaded = int(np.argmax(np.abs(table[:, 0]) > AT_REST * np.abs(table[:, 0]).max()))
+    if loaded == 0:
+        table = np.vstack([np.zeros(table.shape[1]), table])
+        notes.append("the origin was added")
+    elif table[loaded - 1].any() or loaded > 1:
+        table = table[loaded - 1 :] - table[loaded - 1]
+        notes.append("measured from its last point at rest")
+    signs = np.sign(table[np.argmax(np.abs(table[:, 0]))])
+    if (signs < 0).any():
+        notes.append("signs were turned to make the push positive")
+    table = table * signs + 0.0
+    table = table[np.append(True, np.diff(table, axis=0).any(axis=1))]
+    _require_pushover(dict(zip(given, table.T, strict=True)))
+    blank: dict[str, float | None] = {"drift_pct": None, "roof_m": None}
+    return CleanCurve(
+        [blank | dict(zip(given, map(float, row), strict=True)) for row in table], diverged, notes
+    )
+
+
+def _require_pushover(columns: dict[str, Array]) -> None:
+    along = columns.get("drift_pct", columns.get("roof_m"))
+    assert along is not None
+    if len(along) < FEWEST_POINTS:
+        raise ValueError(f"has {len(along)} distinct points; a curve needs {FEWEST_POINTS}")
+    if along.max() <= 0 or (np.maximum.accumulate(along) - along).max() > 0.5 * along.max():
+        raise ValueError(
+            "its displacement turns back by more than half, so it is not one monotonic push"
+        )
+    if "drift_pct" in columns and along.max() > LARGEST_DRIFT_PCT:
+        raise ValueError(f"its storey drift reaches {along.max():g}%. Check its unit")
