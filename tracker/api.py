@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tracker.doctor import Finding
+    from tracker.report.queries import NamedQuery
     from tracker.spec.loading import StudyFile, StudySource
     from tracker.store.database import Database, Record
     from tracker.store.importing import Imported
@@ -218,6 +219,18 @@ class Tracker:
         options = HazardOptions(im, unit, values, years, site, decimal)
         return _frame(add_hazards(self._database, [Path(file) for file in files], name, options))
 
+    def pool(
+        self,
+        *runs: Run | str,
+        buildings: Sequence[str] = (),
+        name: str = "pool",
+        mirror: bool = True,
+    ) -> Run:
+        """Fits one model to each limit state across these runs, as a new run that rests on them."""
+        ids = [row["run_id"] for row in self._find_all(runs)]
+        study = {"name": name, "kind": "pool", "runs": ids, "of_buildings": list(buildings)}
+        return self.run(study | {"title": f"Pooled from {', '.join(ids)}"}, mirror=mirror)
+
     def risk(self, run: Run | str, hazard: str) -> pd.DataFrame:
         """Stores and returns the annual rate of each of a run's fragilities: rows of `v_risk`."""
         from tracker.studies.risk import assess_risk
@@ -246,6 +259,19 @@ class Tracker:
 
         with self.stream(query, parameters) as (columns, rows):
             return pd.DataFrame([tuple(map(plain, row)) for row in rows], columns=columns)
+
+    def queries(self) -> dict[str, NamedQuery]:
+        """The named queries, each with its description, parameters and SQL."""
+        from tracker.report.queries import named_queries
+
+        return named_queries()
+
+    def named(self, name: str, **parameters: Any) -> pd.DataFrame:
+        """Runs a named query."""
+        from tracker.report.queries import named_query
+
+        query = named_query(name)
+        return self.sql(query.sql, query.parameters(parameters))
 
     def stream(
         self, query: str, parameters: Mapping[str, Any] | None = None
@@ -339,11 +365,13 @@ class Tracker:
         """Serves MLflow on loopback while the block lasts. Yields the address of the latest
         study's table of runs, or of `run`."""
         from tracker.mirror.location import locate
-        from tracker.mirror.server import landing_page, serve
+        from tracker.mirror.server import catch_up, landing_page, serve
 
         location = locate(self.home)
         run_id = self._find(run)["run_id"] if run else None
-        with serve(location, self.home, port, prepare=self.sync) as address:
+        with serve(
+            location, self.home, port, partial(catch_up, self._database(), self.home)
+        ) as address:
             yield landing_page(self._database(), address, run_id)
 
     def doctor(self) -> list[Finding]:

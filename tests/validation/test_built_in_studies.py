@@ -1,10 +1,12 @@
 """Each built-in study in its quick form, from its file to its report."""
 
 import re
+import sys
 
 import pytest
 
 from tests.support import scalar
+from tracker.execution.child import Child
 from tracker.report.exhibits import exhibits_of
 
 EXHIBITS = {
@@ -30,10 +32,13 @@ SMALLER = {
 
 
 @pytest.mark.parametrize("study", EXHIBITS)
-def test_every_exhibit_comes_out_and_the_run_repeats_on_postgres(new_tracker, study):
+def test_every_exhibit_comes_out_and_the_run_repeats_on_postgres(new_tracker, monkeypatch, study):
     tracker, postgres = new_tracker(), new_tracker("postgres")
     run = tracker.run(study, quick=True, overrides=SMALLER.get(study), mirror=False)
-    folder = tracker.report().parent / study
+    with monkeypatch.context() as without:
+        without.setattr(Child, "start", None)
+        without.setitem(sys.modules, "openseespy", None)
+        folder = tracker.report().parent / study
     tables, figures = EXHIBITS[study]
     for name in [f"table-{n}.csv" for n in tables] + [f"figure-{n}.png" for n in figures]:
         assert (folder / name).stat().st_size > 50, name

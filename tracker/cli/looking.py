@@ -13,6 +13,7 @@ from tracker.cli.app import RunName, RunNames, command, tracker_of
 from tracker.cli.printing import print_changes, print_rows, print_summary, records, shorten
 from tracker.errors import InputError
 from tracker.formats.tabular import text_table, write_csv, write_json
+from tracker.report.queries import named_query
 
 LINEAGE_ROWS = 12
 LINEAGE_NOISE = (
@@ -58,6 +59,11 @@ def sql(
     query: Annotated[
         str | None, typer.Argument(help="One SELECT; - reads it from the input.")
     ] = None,
+    named: Annotated[str | None, typer.Option(metavar="NAME", help="Run a named query.")] = None,
+    param: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Fill a :KEY. Repeatable.")
+    ] = None,
+    listed: Annotated[bool, typer.Option("--list", help="List the named queries.")] = False,
     form: Annotated[Format, typer.Option("--format", case_sensitive=False)] = Format.table,
     views: Annotated[
         bool, typer.Option("--views", help="List the views and their columns.")
@@ -68,9 +74,23 @@ def sql(
     if views:
         print(*(f"{name}: {', '.join(of)}" for name, of in tracker.views().items()), sep="\n")
         return
-    if query is None:
-        raise InputError("give a query, or --views to see what there is to query.")
-    with tracker.stream(sys.stdin.read() if query == "-" else query) as (columns, rows):
+    if listed:
+        for each in tracker.queries().values():
+            defaults = ", ".join(f"{key}={value}" for key, value in each.defaults.items())
+            print(f"{each.name} ({defaults})\n    {each.description}")
+        return
+    if (query is None) == (named is None):
+        raise InputError("give a query, or --named NAME. --views and --list show what there is.")
+    if malformed := [each for each in param or [] if "=" not in each]:
+        raise InputError(f"--param {malformed[0]}: write KEY=VALUE.")
+    parameters = dict(each.split("=", 1) for each in param or [])
+    if named is not None:
+        chosen = named_query(named)
+        query, parameters = chosen.sql, chosen.parameters(parameters)
+    with tracker.stream(sys.stdin.read() if query == "-" else query or "", parameters) as (
+        columns,
+        rows,
+    ):
         if form == Format.table:
             sys.stdout.writelines(f"{line}\n" for line in text_table(columns, rows, ".6g"))
         else:

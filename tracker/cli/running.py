@@ -160,6 +160,21 @@ def risk(
     )
 
 
+@command("pool capacity-lhs my-study --building rc3 --building school")
+def pool(
+    context: typer.Context,
+    runs: Annotated[list[str], typer.Argument(metavar="RUN...", help="Ids, or names of studies.")],
+    building: Annotated[list[str] | None, typer.Option(help="Keep only these. Repeatable.")] = None,
+    name: Annotated[str, typer.Option(help="The new run's study.")] = "pool",
+    no_mlflow: NoMlflow = False,
+) -> None:
+    """Fit across the results of several runs and buildings."""
+    tracker = tracker_of(context)
+    print_summary(
+        tracker.show(tracker.pool(*runs, buildings=building or (), name=name, mirror=not no_mlflow))
+    )
+
+
 def _parsed(overrides: list[str] | None) -> dict[str, Any]:
     from tracker.spec.loading import parse_override
 

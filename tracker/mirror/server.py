@@ -15,7 +15,7 @@ import psutil
 
 from tracker.errors import InputError, SeistrackError
 from tracker.files import writing
-from tracker.mirror.location import SETTINGS, Location
+from tracker.mirror.location import SETTINGS, Location, follow_move
 from tracker.store.database import Database
 
 LOOPBACK = "127.0.0.1"
@@ -31,6 +31,17 @@ def landing_page(database: Database, base: str, run_id: str | None) -> str:
         page = f"/{runs[0]['mlflow_experiment_id']}/runs"
         page += f"/{runs[0]['mlflow_run_id']}" if run_id else ""
     return f"{base.rstrip('/')}/#/experiments{page}?workflowType=machine_learning"
+
+
+def catch_up(database: Database, home: Path) -> None:
+    """Mirrors the runs that MLflow lacks. Loading it takes seconds, so only if there are any."""
+    has_store = (home / "mlflow.db").exists() or "MLFLOW_TRACKING_URI" in os.environ
+    runs = database.select("SELECT * FROM v_run WHERE status = 'finished' ORDER BY started_at")
+    follow_move(home)
+    if missing := [run for run in runs if not (has_store and run["mlflow_run_id"])]:
+        from tracker.mirror.sync import sync_runs
+
+        sync_runs(database, home, missing)
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
 """Exhibit definitions: the queries behind each table and figure, and how to show their rows."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
@@ -93,6 +94,24 @@ def fill(database: Database, name: str, exhibit: Exhibit, **parameters: Any) -> 
         empty = [key for key in exhibit.optional if all(row[key] is None for row in results[0])]
         results = [[{k: v for k, v in row.items() if k not in empty} for row in results[0]]]
     return Filled(name, exhibit, results)
+
+
+def overlays(database: Database, runs: Mapping[str, str]) -> list[Filled]:
+    """The figures of overlay.toml that two or more runs have rows for. `runs` has their ids by name."""
+    found = []
+    for name, exhibit in definitions("overlay").items():
+        each = {
+            label: fill(database, name, exhibit, run_id=run_id).results[0]
+            for label, run_id in runs.items()
+        }
+        rows = [
+            row | {"series": f"{label}: {row['series']}"}
+            for label, own in each.items()
+            for row in own
+        ]
+        if sum(map(bool, each.values())) > 1:
+            found.append(Filled(f"overlay-{name}", exhibit, [rows]))
+    return found
 
 
 @cache

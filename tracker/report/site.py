@@ -16,7 +16,7 @@ from tracker.names import slug
 from tracker.paths import data_folder
 from tracker.report.drawings import draw_buildings
 from tracker.report.exhibit_files import Grid, write_exhibit
-from tracker.report.exhibits import exhibits_of
+from tracker.report.exhibits import exhibits_of, overlays
 from tracker.report.summary import list_runs, summarise
 from tracker.store.database import Database, Record, split
 
@@ -42,8 +42,10 @@ def write_report(database: Database, runs: Sequence[Record], folder: Path) -> Pa
                 run | overview[run["run_id"]] | {"folder": name}
                 for run, name in zip(runs, folders, strict=True)
             ]
-            _render("index.html", Path(scratch), runs=listed)
-            for name in folders:
+            together = overlays(database, {row["folder"]: row["run_id"] for row in listed})
+            exhibits = [write_exhibit(filled, Path(scratch)) for filled in together]
+            _render("index.html", Path(scratch), runs=listed, exhibits=exhibits)
+            for name in [".", *folders]:
                 _remove_old_exhibits(folder / name)
             shutil.copytree(scratch, folder, copy_function=shutil.move, dirs_exist_ok=True)
     return folder / "index.html"

@@ -23,6 +23,7 @@ from tracker.spec.base import SpecError, by_key, describe, require_choice, show,
 from tracker.spec.capacity import CapacityStudy
 from tracker.spec.dynamic import DynamicStudy
 from tracker.spec.own_models import read_sources
+from tracker.spec.pool import PoolStudy
 from tracker.spec.pushover_fragility import PushoverFragilityStudy
 from tracker.spec.reliability import ReliabilityStudy
 from tracker.spec.study import Study, covers
@@ -34,7 +35,7 @@ DEEPEST_NESTING = 20
 QUICK_SAMPLES = 12
 
 StudySource = str | Path | Mapping[str, Any]
-StudyKind = CapacityStudy | ReliabilityStudy | DynamicStudy | PushoverFragilityStudy
+StudyKind = CapacityStudy | ReliabilityStudy | DynamicStudy | PushoverFragilityStudy | PoolStudy
 _STUDY: TypeAdapter[Study] = TypeAdapter(Annotated[StudyKind, by_key("kind", StudyKind)])
 
 

@@ -122,7 +122,9 @@ class PushoverFragilityStudy(Study):
         return self
 
     def higher_modes(self, building: str) -> list[str]:
-        return [f"mode_{number}" for number in range(2, (self.buildings[building].size()[0] or 0) + 1)]
+        return [
+            f"mode_{number}" for number in range(2, (self.buildings[building].size()[0] or 0) + 1)
+        ]
 
     def variables_of(self, building: str) -> dict[str, Variable]:
         modes = dict.fromkeys(self.higher_modes(building), STANDARD_NORMAL) if building else {}

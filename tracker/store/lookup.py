@@ -32,9 +32,10 @@ def find_id(database: Database, table: str, prefix: str, hint: str = "") -> str:
 
 def latest_runs(database: Database) -> list[Record]:
     """The latest finished run of each study, leaving reruns out."""
-    query = """SELECT * FROM v_run WHERE status = 'finished' AND parent_run_id IS NULL
-        ORDER BY started_at"""
-    return list({run["study"]: run for run in database.select(query)}.values())
+    query = (
+        "SELECT * FROM v_run WHERE run_id IN (SELECT run_id FROM v_latest_run) ORDER BY started_at"
+    )
+    return database.select(query)
 
 
 def find_named(database: Database, table: str, name: str, what: str) -> Record:

@@ -9,13 +9,15 @@ from tracker.store.tables import LOCAL, METADATA, TABLES, result_tables, run_tab
 
 
 def with_ancestors(connection: Connection, run_ids: Sequence[str]) -> list[str]:
-    """The runs, and the runs that they are reruns of."""
-    run = TABLES["run"].c
+    """The runs, and the runs that they are reruns of or were pooled from."""
+    run, pooled = TABLES["run"].c, TABLES["run_source"].c
     found = list(dict.fromkeys(run_ids))
     for run_id in found:
-        parent = connection.execute(select(run.parent_run_id).where(run.id == run_id)).scalar()
-        if parent is not None and parent not in found:
-            found.append(parent)
+        sources = select(pooled.source_run_id).where(pooled.run_id == run_id)
+        earlier = sources.union(select(run.parent_run_id).where(run.id == run_id))
+        found += [
+            each for each in connection.execute(earlier).scalars() if each and each not in found
+        ]
     return found
 
 

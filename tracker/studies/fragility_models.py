@@ -55,7 +55,7 @@ def fit_record_groups(
             )
             place = {"building": building, "record_group": group, "limit_state": name}
             place["position"] = members[0]["position"]
-            _store_means(context, place, levels_g, matrix)
+            store_means(context, place, levels_g, matrix)
             own = [
                 row
                 for record in by_record
@@ -93,7 +93,7 @@ def _fit_capacities(
     return fit_lognormal("mle", values, bounds, clusters, resamples * (len(records) > 2), stream)
 
 
-def _store_means(context: RunContext, place: Mapping[str, Any], levels_g: Any, matrix: Any) -> None:
+def store_means(context: RunContext, place: Mapping[str, Any], levels_g: Any, matrix: Any) -> None:
     with warnings.catch_warnings(action="ignore"):
         means = np.nanmean(matrix, axis=0)
     context.insert(

@@ -7,7 +7,7 @@ from typing import Any
 from tracker.results import Plan
 from tracker.spec.study import Study
 from tracker.store.database import Database
-from tracker.studies import capacity, dynamic, pushover_fragility, reliability
+from tracker.studies import capacity, dynamic, pooling, pushover_fragility, reliability
 from tracker.studies.context import RunContext
 
 
@@ -30,6 +30,7 @@ KINDS = {
         dynamic.execute, dynamic.count_analyses, dynamic.searches, dynamic.check_records
     ),
     "pushover-fragility": Kind(pushover_fragility.execute, pushover_fragility.count_analyses),
+    "pool": Kind(pooling.execute, lambda _: {}, check_stored=pooling.check_runs),
 }
 
 

@@ -1,0 +1,134 @@
+"""Generates the manual's reference pages from the models: `python -m tracker.report.manual docs`."""
+
+import inspect
+import re
+import sys
+import types
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, Union, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from tracker.paths import data_folder
+from tracker.spec.base import Spec, show
+from tracker.spec.loading import StudyKind
+from tracker.spec.study import Study
+from tracker.store.tables import METADATA
+from tracker.store.tables.base import Row
+
+NOTICE = "Generated from the models by `python -m tracker.report.manual docs`."
+WORDS = {str: "text", int: "whole number", float: "number", bool: "true or false"}
+LIMITS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+
+
+def pages() -> dict[str, str]:
+    return {"schema.md": "\n".join(_schema()), "study-keys.md": "\n".join(_study_keys())}
+
+
+def _one_line(text: str | None) -> str:
+    return " ".join((text or "").split())
+
+
+def _schema() -> Iterator[str]:
+    yield f"# Schema\n\n{NOTICE}\n\nQuery the views: they keep their columns from release to release, and are the same"
+    yield "on SQLite and Postgres. `seistrack sql --views` lists their columns."
+    yield "\n## Views\n\n| view | rows |\n| --- | --- |"
+    for path in sorted((data_folder("schema") / "views").glob("*.sql")):
+        comment = re.match(r"(?:--.*\n)+", path.read_text(encoding="utf-8"))
+        yield f"| `{path.stem}` | {_one_line(comment[0].replace('--', '')) if comment else ''} |"
+    modules: dict[str, list[type[Row]]] = {}
+    for model in sorted(
+        Row.__subclasses__(), key=lambda model: model.__module__ != "tracker.store.tables.runs"
+    ):
+        modules.setdefault(model.__module__, []).append(model)
+    yield "\n## Tables\n\nEvery row also has a `checksum`. Primary keys are in bold."
+    yield "An arrow points to the row referred to."
+    for module, models in modules.items():
+        tables = [METADATA.tables[str(model.__tablename__)] for model in models]
+        yield f"\n### {_one_line(sys.modules[module].__doc__).rstrip('.')}\n\n```mermaid\nflowchart LR"
+        yield from sorted(
+            {
+                f"    {t.name} --> {link.column.table.name}"
+                for t in tables
+                for link in t.foreign_keys
+            }
+        )
+        yield "```\n\n| table | holds | columns |\n| --- | --- | --- |"
+        for model, table in zip(models, tables, strict=True):
+            columns = [
+                f"**{c.name}**" if c.primary_key else c.name
+                for c in table.c
+                if c.name != "checksum"
+            ]
+            yield f"| `{table.name}` | {_one_line(model.__doc__)} | {', '.join(columns)} |"
+    yield ""
+
+
+def _study_keys() -> Iterator[str]:
+    yield f"# Keys of a study file\n\n{NOTICE} [Study files](study-files.md) explains how they fit together."
+    pending: list[type[Spec]] = [Study, *get_args(StudyKind)]
+    for model in pending:
+        yield f"\n## {model.__name__}\n\n{inspect.cleandoc(model.__doc__ or '')}\n".replace(
+            "\n\n\n", "\n"
+        )
+        yield "| key | value | default |\n| --- | --- | --- |"
+        for key, field in model.model_fields.items():
+            if model is Study or not issubclass(model, Study) or key not in Study.model_fields:
+                yield f"| `{key}` | {_kind(field.annotation, pending)}{_limits(field.metadata)} | {_default(field)} |"
+    yield ""
+
+
+def _kind(annotation: Any, pending: list[type[Spec]]) -> str:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if hasattr(annotation, "__metadata__"):
+        return _kind(parts[0], pending) + _limits(parts[1:])
+    if origin is Literal:
+        return " or ".join(f"`{show(part)}`" for part in parts)
+    if origin in (Union, types.UnionType):
+        return " or ".join(
+            dict.fromkeys(_kind(part, pending) for part in parts if part is not type(None))
+        )
+    if origin in (tuple, dict):
+        inner = _kind(parts[0] if origin is tuple else parts[1], pending)
+        return (
+            f"by name: {inner}"
+            if origin is dict
+            else f"{'list' if parts[-1] is ... else 'pair'} of: {inner}"
+        )
+    if inspect.isclass(annotation) and issubclass(annotation, Spec):
+        pending += [annotation] * (annotation not in pending)
+        return f"[{annotation.__name__}](#{annotation.__name__.lower()})"
+    return WORDS.get(annotation, "any")
+
+
+def _limits(metadata: Any) -> str:
+    rules = [rule for each in metadata for rule in getattr(each, "metadata", [each])]
+    found = {
+        key: getattr(rule, key)
+        for rule in rules
+        for key in LIMITS
+        if getattr(rule, key, None) is not None
+    }
+    return "".join(
+        f", {LIMITS[key]} {value:g}" for key, value in found.items() if abs(value) < 1e50
+    )
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.default
+    if isinstance(value, Spec):
+        return ", ".join(
+            f"`{key} = {show(each)}`"
+            for key, each in value.model_dump(exclude_defaults=True).items()
+        )
+    if isinstance(value, dict):
+        return ", ".join(value)
+    return "" if value in (None, (), "") else f"`{show(value)}`"
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        Path(sys.argv[1], name).write_text(text, encoding="utf-8")
