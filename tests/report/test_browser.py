@@ -17,6 +17,18 @@ OFFLINE = [
     "--disable-sync",
     "--disable-quic",
 ]
+# MLflow's grid of metrics has no rows in its markup, so they are told by their place.
+NUMBERS_IN_THE_ROW = """label => {
+    const row = label.parentElement.getBoundingClientRect();
+    return [...document.querySelectorAll("body *")]
+        .filter(cell => !cell.children.length && /^[0-9.]+$/.test(cell.textContent))
+        .filter(cell => {
+            const box = cell.getBoundingClientRect(), middle = box.top + box.height / 2;
+            const isOnTop = document.elementFromPoint(box.left + 2, middle) === cell;
+            return isOnTop && row.top < middle && middle < row.bottom;
+        })
+        .map(cell => Number(cell.textContent));
+}"""
 
 
 @pytest.fixture
@@ -75,11 +87,9 @@ def test_mlflow_opens_on_the_runs_and_compares_their_beta_c(tracker, small, page
             row = page.locator(".ag-row", has=page.get_by_text(name, exact=True))
             row.locator("input[type=checkbox]").first.check()
         page.get_by_role("button", name="Compare").click()
-        cells = page.locator("tr", has=page.get_by_text("beta_C/LS10", exact=True)).last.locator(
-            "td"
-        )
-        cells.first.wait_for()
-        shown = sorted(map(float, cells.all_inner_texts()))
+        label = page.get_by_role("link", name="beta_C/LS10", exact=True)
+        label.scroll_into_view_if_needed()
+        shown = sorted(label.evaluate(NUMBERS_IN_THE_ROW))
     query = """SELECT beta_c FROM v_capacity_model
         WHERE limit_state = 'LS10' AND method = 'least-squares' AND load_pattern = :pattern"""
     assert shown == pytest.approx(

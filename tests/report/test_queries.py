@@ -14,7 +14,13 @@ def test_every_named_query_gives_rows_and_the_same_on_both_databases(new_tracker
         "name": "points",
         "sampling": {"method": "point-estimate", "points": 3, "samples": 6, "compare_on": "low"},
     }
-    odd = {"name": "odd", "variables.fy.cov": 1.0, "buildings.low.concrete.core_residual_mpa": 35.0}
+    residual = {
+        "distribution": "normal",
+        "mean": 34.0,
+        "sd": 5.0,
+        "sets": "concrete.core_residual_mpa",
+    }
+    odd = {"name": "odd", "variables.fy.cov": 1.0, "variables.residual": residual}
     frame = {
         "type": "rc-space-frame",
         "storeys": 1,
@@ -67,7 +73,10 @@ def test_every_named_query_gives_rows_and_the_same_on_both_databases(new_tracker
         )
         assert first and len(first) == len(second), name
         for ours, theirs in zip(first, second, strict=True):
-            assert ours == pytest.approx(theirs, rel=1e-12, nan_ok=True), name
+            assert ours == [
+                pytest.approx(value, rel=1e-12, nan_ok=True) if isinstance(value, float) else value
+                for value in theirs
+            ], name
 
 
 def test_parameters_from_the_command_line(loaded):
