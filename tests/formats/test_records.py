@@ -139,7 +139,7 @@ def test_a_truncated_file_is_refused_by_name(name):
         (columns(""), {}, "Give it with --unit"),
         (columns(""), {"unit": "g"}, "no ground motion has"),
         (block(G, "%f", 1), {"unit": "g"}, "Give it with --dt"),
-        (block(G, "%f ", 5), {"unit": "g", "dt_s": 0.02}, "the first is not time"),
+        (block(G, "%f ", 5), {"unit": "g", "dt_s": 0.02}, "none is time"),
         (columns().replace("\n1.00,", "\n1.01,"), {}, "line 52: the times are not evenly spaced"),
         (columns().replace("\n1.00,", "\n1.00,x"), {}, "line 52"),
         (FILES["csmip"], {"channel": 3}, "has 2 channel"),

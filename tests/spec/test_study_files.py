@@ -21,7 +21,7 @@ LOW = "buildings.low"
         ("sampling.samples", 2, "takes at least 3"),
         ("sampling.samples", "5", 'sampling.samples is "5"; it must be a whole number'),
         ("sampling.samples", 10**9, "less than or equal to 100000"),
-        ("kind", "Capacity", "Did you mean capacity?"),
+        ("kind", "capacty", "Did you mean capacity?"),
         ("seed", True, "seed is true"),
         ("load_patterns", ["uniform", "uniform"], 'has "uniform" twice'),
         ("load_patterns", ["linear"], "load_patterns[0]"),
@@ -152,3 +152,13 @@ def test_a_variable_can_scale_several_values():
 )
 def test_an_override_is_toml_or_text(text, value):
     assert parse_override(text) == ("a", value)
+
+
+def test_keywords_may_have_any_letter_case():
+    shouted = {
+        "kind": "CAPACITY",
+        f"{LOW}.type": "RC-Frame",
+        "variables.fc.distribution": "LogNormal",
+        "load_patterns": ["Uniform", "TRIANGULAR"],
+    }
+    assert load_study(SMALL, overrides=shouted).study == load_study(SMALL).study

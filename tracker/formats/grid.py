@@ -204,27 +204,3 @@ def _cell(value: object, number_format: str | None) -> str | float:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return f"{100 * value:.12g}%" if (number_format or "").endswith("%") else float(value)
     return "" if value is None else str(value)
-
-
-def data_rows(lines: list[Line]) -> tuple[list[Line], list[Line]]:
-    """The lines above the numbers, and the rows of numbers. Comments and words below the last row
-    are passed over; words among the rows raise ValueError."""
-    numeric = [index for index, line in enumerate(lines) if line.is_data]
-    if not numeric:
-        return lines, []
-    for index, line in enumerate(lines[numeric[0] :], start=numeric[0]):
-        is_footer = index > numeric[-1] and not re.match(r"[-+.]?\d", line.text)
-        if not (line.is_data or line.text.startswith("#") or is_footer):
-            raise ValueError(f"line {line.number}: {line.text[:40]!r} is not a row of numbers")
-    return lines[: numeric[0]], [lines[index] for index in numeric]
-
-
-def column_titles(head: list[Line], width: int) -> list[str]:
-    """Each column's name, with the unit from a row beneath it."""
-    rows = [[cell for cell in line.cells if cell.strip("#")] for line in head[-2:]]
-    with_units = r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*"
-    rows = [re.findall(with_units, " ".join(row)) if len(row) > width else row for row in rows]
-    return [
-        " ".join(row[index] for row in rows if len(row) == width).replace("_", " ")
-        for index in range(width)
-    ]

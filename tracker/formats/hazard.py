@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from tracker.errors import InputError
-from tracker.formats.grid import Line, column_titles, data_rows, read_sheets
+from tracker.formats.grid import Line, read_sheets
+from tracker.formats.layout import column_titles, data_rows
 from tracker.formats.units import GRAVITIES, acceleration_unit_in, spelling
 from tracker.spec.base import SpecError
 from tracker.spec.dynamic import intensity_measure

@@ -3,8 +3,8 @@
 import difflib
 import json
 import unicodedata
-from collections.abc import Iterable, Sequence
-from typing import Annotated, Any, get_args
+from collections.abc import Collection, Iterable, Sequence
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -73,7 +73,27 @@ class Spec(BaseModel):
             for key in table:
                 if key not in cls.model_fields:
                     raise SpecError(f"is not a known key. {suggest(key, cls.model_fields)}", key)
+            return {
+                key: as_spelt(value, _keywords(cls.model_fields[key].annotation))
+                for key, value in table.items()
+            }
         return table
+
+
+def as_spelt(value: Any, keywords: Collection[str]) -> Any:
+    """A keyword, or a list of them, may be written in any letter case."""
+    if keywords and isinstance(value, list):
+        return [as_spelt(each, keywords) for each in value]
+    if isinstance(value, str):
+        return next((word for word in keywords if word.lower() == value.lower()), value)
+    return value
+
+
+def _keywords(annotation: Any) -> list[str]:
+    parts = get_args(annotation)
+    if get_origin(annotation) is Literal:
+        return [part for part in parts if isinstance(part, str)]
+    return [word for part in parts for word in _keywords(part)]
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
@@ -111,8 +131,9 @@ def by_key(key: str, union: Any) -> BeforeValidator:
             return table
         if not isinstance(table, dict):
             raise SpecError(f"is {show(table)}; it must be a table.")
-        require_choice(table.get(key), members, key)
-        return members[table[key]].model_validate(table)
+        chosen = as_spelt(table.get(key), members)
+        require_choice(chosen, members, key)
+        return members[chosen].model_validate(table)
 
     return BeforeValidator(choose)
 

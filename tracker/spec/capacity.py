@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from tracker.spec.base import (
     ONE_OR_MORE,
@@ -14,6 +14,7 @@ from tracker.spec.base import (
     Positive,
     Spec,
     SpecError,
+    as_spelt,
     require_choice,
     require_distinct,
 )
@@ -21,6 +22,8 @@ from tracker.spec.study import POOLED, Study
 
 MOST_SAMPLES = 100_000
 Pattern = Literal["uniform", "triangular", "first-mode", "srss"]
+PatternName = Annotated[Name, AfterValidator(lambda name: as_spelt(name, get_args(Pattern)))]
+"""Another solver's patterns may have any name."""
 Drift = Annotated[Positive, Field(le=50)]
 Fall = Annotated[Number, Field(gt=0, lt=0.8)]
 
@@ -110,7 +113,9 @@ class CapacityStudy(Study):
     """`resamples` is the size of the bootstrap behind each fit's intervals."""
 
     kind: Literal["capacity"]
-    load_patterns: Annotated[tuple[Name, ...], ONE_OR_MORE, Field(min_length=1)] = ("uniform",)
+    load_patterns: Annotated[tuple[PatternName, ...], ONE_OR_MORE, Field(min_length=1)] = (
+        "uniform",
+    )
     sampling: Sampling = Sampling()
     pushover: PushoverOptions = PushoverOptions()
     limit_states: Annotated[dict[Name, LimitState], Field(min_length=1, max_length=100)] = (

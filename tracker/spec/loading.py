@@ -177,7 +177,7 @@ def _quick_changes(table: Table, shorter: Any, folder: Path) -> Table:
         return shorter
     if shorter is not None:
         raise SpecError(f"is {show(shorter)}; it must be a table.", "quick")
-    if table.get("kind") != "capacity":
+    if str(table.get("kind")).lower() != "capacity":
         return {}
     full = resolve(merged(table, {}) | {"paper": None}, folder)
     assert isinstance(full, CapacityStudy)

@@ -29,6 +29,8 @@ def expand_buildings(study: Table) -> Table:
     for name, building in _with_sweeps(written):
         own = _table(building.get("variables", {}), "buildings", name, "variables")
         building["variables"] = merged(shared, own)
+        if isinstance(building.get("type"), str):
+            building["type"] = building["type"].lower()
         if building.get("type") in ("openseespy", "external"):
             for key, variable in building["variables"].items():
                 if isinstance(variable, dict) and "scales" not in variable:

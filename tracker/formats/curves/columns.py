@@ -6,7 +6,8 @@ import numpy as np
 
 from tracker.formats.curves.cleaning import RawCurve, sound_rows
 from tracker.formats.curves.options import CurveOptions, quantity_of, unit_in
-from tracker.formats.grid import Line, column_titles, data_rows
+from tracker.formats.grid import Line
+from tracker.formats.layout import column_titles, data_rows
 from tracker.probability.streams import Array
 
 ROOF = r"roof|top|global|total|control|monitor"

@@ -71,7 +71,7 @@ def _cleaned(read: Callable[[], RawCurve]) -> CleanCurve:
 
 
 def _only_table(sheets: list[list[Line]], options: CurveOptions) -> RawCurve:
-    numeric = [lines for lines in sheets if sum(line.is_data for line in lines) > 1]
+    numeric = [lines for lines in sheets if sum(len(line.values) > 1 for line in lines) > 1]
     if len(numeric) > 1:
         raise ValueError(
             f"has {len(numeric)} sheets of numbers. Save each curve as a file of its own"

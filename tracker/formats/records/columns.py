@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from tracker.formats.grid import Line, column_titles, data_rows
+from tracker.formats.grid import Line
+from tracker.formats.layout import column_titles, data_rows
 from tracker.formats.records.channel import (
     FEWEST_POINTS,
     NOT_ACCELERATION,
@@ -34,22 +35,25 @@ def read_columns(lines: list[Line]) -> list[Channel]:
         if is_count and first[0] >= FEWEST_POINTS:
             points, step_s, table, rows = int(first[0]), first[1], table[1:], rows[1:]
     width = len(table[0])
-    times = np.array([row[0] for row in table])
-    has_times = width > 1 and len(times) > 2 and bool(np.mean(np.diff(times) > 0) > 0.9)
-    if not has_times and width > 1:
-        raise RecordError(
-            "has several columns, and the first is not time. Give one column, or time and values"
-        )
     for line, row in zip(rows, table, strict=True):
         if len(row) != width:
             raise RecordError(
                 f"line {line.number} has {len(row)} values, where the rest have {width}"
             )
     titles = column_titles(head, width)
+    clock = next((n for n, title in enumerate(titles) if re.match(r"(?i)(time|t)\b", title)), 0)
+    times = np.array([row[clock] for row in table])
+    has_times = width > 1 and len(times) > 2 and bool(np.mean(np.diff(times) > 0) > 0.9)
+    if not has_times and width > 1:
+        raise RecordError(
+            "has several columns, and none is time. Give one column, or time and values"
+        )
     if has_times:
-        step_s = _even_step(times, rows) / (1000 if re.search(r"(?i)\bms\b", titles[0]) else 1)
+        step_s = _even_step(times, rows) / (1000 if re.search(r"(?i)\bms\b", titles[clock]) else 1)
     series = [
-        index for index in range(has_times, width) if not NOT_ACCELERATION.search(titles[index])
+        index
+        for index in range(width)
+        if not ((has_times and index == clock) or NOT_ACCELERATION.search(titles[index]))
     ]
     require_acceleration("" if series else titles[-1])
     if not re.search(r"(?i)\bacc", notes):
