@@ -152,8 +152,7 @@ def test_a_broken_model_stops_the_run_at_once_with_its_traceback(tracker, old, n
     with pytest.raises(SeistrackError, match=message):
         run_own(tracker)
     [log] = tracker.sql("SELECT log FROM v_analysis").log
-    assert message in log and "/tmp" not in log
-    assert "Traceback" in log or old == "def build"
+    assert log.startswith("NameError" if old == "def build" else "Traceback") and "/tmp" not in log
 
 
 @pytest.mark.parametrize("name", ["../frame.py", "/etc/frame.py", "C:\\frame.py"])
