@@ -4,6 +4,7 @@ import difflib
 import json
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
@@ -73,10 +74,8 @@ class Spec(BaseModel):
             for key in table:
                 if key not in cls.model_fields:
                     raise SpecError(f"is not a known key. {suggest(key, cls.model_fields)}", key)
-            return {
-                key: as_spelt(value, _keywords(cls.model_fields[key].annotation))
-                for key, value in table.items()
-            }
+            keywords = _keywords_by_key(cls)
+            return {key: as_spelt(value, keywords[key]) for key, value in table.items()}
         return table
 
 
@@ -87,6 +86,11 @@ def as_spelt(value: Any, keywords: Collection[str]) -> Any:
     if isinstance(value, str):
         return next((word for word in keywords if word.lower() == value.lower()), value)
     return value
+
+
+@cache
+def _keywords_by_key(model: type[Spec]) -> dict[str, list[str]]:
+    return {key: _keywords(field.annotation) for key, field in model.model_fields.items()}
 
 
 def _keywords(annotation: Any) -> list[str]:

@@ -33,6 +33,9 @@ class Trial:
     record: str
     sample: int
 
+    def shaking(self, level_g: float, models: Mapping[str, Mapping[int, Point]]) -> Shaking:
+        return Shaking(self.building, self.record, level_g, models[self.building][self.sample])
+
 
 def execute(context: RunContext, study: DynamicStudy) -> None:
     groups = study.groups()
@@ -83,9 +86,7 @@ def _run_stripes(
     models: Mapping[str, Mapping[int, Point]],
 ) -> None:
     wanted = list(product(_trials(study, models), study.intensities_g))
-    shakings = [
-        Shaking(t.building, t.record, level, models[t.building][t.sample]) for t, level in wanted
-    ]
+    shakings = [trial.shaking(level, models) for trial, level in wanted]
     peaks = dict(zip(wanted, shaker.shake(shakings), strict=True))
 
     def outcome(trial: Trial, name: str, level: float) -> tuple[float, str | None]:
@@ -104,9 +105,7 @@ def _run_incremental(
 ) -> None:
     def answer(questions: dict[Trial, list[float]]) -> dict[Trial, list[Peak]]:
         shakings = [
-            Shaking(trial.building, trial.record, level, models[trial.building][trial.sample])
-            for trial, levels in questions.items()
-            for level in levels
+            trial.shaking(level, models) for trial, levels in questions.items() for level in levels
         ]
         peaks = iter(shaker.shake(shakings))
         return {trial: [next(peaks) for _ in levels] for trial, levels in questions.items()}
