@@ -1,7 +1,7 @@
 """A response history by Newmark's average acceleration, with the peak drift of every column."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from tracker.solver.hinges import PlasticHinge
@@ -19,18 +19,27 @@ ATTEMPTS = (
     ("BandGeneral", ("Newton",), 20, 4),
     ("BandGeneral", ("KrylovNewton", "-iterate", "initial", "-increment", "initial"), 200, 10),
 )
+FAST_BALANCE = 0.004
+"""The out-of-balance force that a fast step may keep, as a share of the ground's peak force."""
+NEAR_YIELD = 0.7
 
 
 def shake(
-    ops: Any, build: Callable[[bool], Model], ground_g: Sequence[float], options: Mapping[str, Any]
+    ops: Any,
+    build: Callable[[Collection[int]], Model],
+    ground_g: Sequence[float],
+    options: Mapping[str, Any],
 ) -> dict[str, Any]:
-    """`build` is told whether its beams may be elastic, which is much faster. They are tried so
-    first, and if any passes its yield moment, the history starts again with beams that can yield."""
-    for elastic_beams in (True, False):
-        history = History(ops, build(elastic_beams), options)
+    """`build` is told which beams must be able to yield; the rest may be elastic, which is much
+    faster. If one of those passes its yield moment, the history starts again with none of them
+    elastic, or in a `fast` history with only those that stayed well short of yield."""
+    yielding: set[int] = set()
+    while True:
+        history = History(ops, build(yielding), options)
         outcome, reason = history.run(ground_g)
         if reason != "beam-yielded":
             break
+        yielding |= history.beams_loaded_to(NEAR_YIELD if options.get("fast") else 0.0)
     return {
         "outcome": outcome,
         "stop_reason": reason,
@@ -41,7 +50,8 @@ def shake(
 
 class History:
     """`options` has `step_s`, `tolerance_m`, `damping`, `damping_periods_s` and `stop_drift_pct`.
-    With `trace` it also keeps the roof's movement, and the floors' state at the roof's peak."""
+    With `trace` it also keeps the roof's movement, and the floors' state at the roof's peak.
+    With `fast` a step ends on the force left over, which mostly takes one iteration and not two."""
 
     def __init__(self, ops: Any, model: Model, options: Mapping[str, Any]) -> None:
         self._ops, self._model, self._options = ops, model, options
@@ -52,6 +62,7 @@ class History:
         self._roof_m: list[float] = [0.0]
         self._peak_roof_m = 0.0
         self._at_peak_roof: list[dict[str, Any]] = []
+        self._beam_moments_knm = dict.fromkeys(model.elastic_beams, 0.0)
         self._attempt: int | None = None
         self.rescue_steps = 0
 
@@ -61,9 +72,9 @@ class History:
             return "diverged", "gravity"
         self._at_rest_m = self._sway_m()
         ops.wipeAnalysis()
-        first, second = (2 * math.pi / period for period in options["damping_periods_s"])
-        stiffness_part = 2 * options["damping"] / (first + second)
-        ops.rayleigh(stiffness_part * first * second, 0.0, stiffness_part, 0.0)
+        self._damp()
+        weight_kn = math.fsum(floor.weight_kn for floor in self._model.floors)
+        self._ground_force_kn = weight_kn * max(map(abs, ground_g))
         values = [STANDARD_GRAVITY_M_S2 * value for value in ground_g]
         ops.timeSeries("Path", SHAKING, "-dt", float(options["step_s"]), "-values", *values)
         ops.pattern("UniformExcitation", SHAKING, 1, "-accel", SHAKING)
@@ -111,6 +122,25 @@ class History:
             ]
         return found
 
+    def beams_loaded_to(self, share: float) -> set[int]:
+        """The elastic beams whose moment has reached this share of their yield moment."""
+        return {
+            element
+            for element, yield_knm in self._model.elastic_beams.items()
+            if self._beam_moments_knm[element] >= share * yield_knm
+        }
+
+    def _damp(self) -> None:
+        ops, options, beams = self._ops, self._options, self._model.elastic_beams
+        first, second = (2 * math.pi / period for period in options["damping_periods_s"])
+        stiffness_part = 2 * options["damping"] / (first + second)
+        mass_part = stiffness_part * first * second
+        ops.rayleigh(mass_part, 0.0, stiffness_part, 0.0)
+        if options.get("fast") and beams:
+            # OpenSees forms an elastic beam's initial stiffness again at every iteration, but
+            # keeps its committed one, which is the same matrix.
+            ops.region(1, "-eleOnly", *beams, "-rayleigh", mass_part, 0.0, 0.0, stiffness_part)
+
     def _advance_to(self, time_s: float) -> bool:
         for number, (_, _, _, substeps) in enumerate(ATTEMPTS):
             self._use(number)
@@ -127,18 +157,24 @@ class History:
         ops.wipeAnalysis()
         ops.constraints("Plain" if self._model.floors[0].leader is None else "Transformation")
         ops.numberer("RCM")
-        ops.system(system)
-        ops.test("NormDispIncr", float(self._options["tolerance_m"]), iterations)
+        if number == 0 and self._options.get("fast"):
+            ops.system("SparseSYM")
+            ops.test("NormUnbalance", FAST_BALANCE * self._ground_force_kn, iterations)
+        else:
+            ops.system(system)
+            ops.test("NormDispIncr", float(self._options["tolerance_m"]), iterations)
         ops.algorithm(*algorithm)
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
 
     def _beam_has_yielded(self) -> bool:
+        peaks_knm, has_yielded = self._beam_moments_knm, False
         for element, yield_knm in self._model.elastic_beams.items():
-            _, first, second, *_ = self._ops.basicForce(element)
-            if abs(first) > yield_knm or abs(second) > yield_knm:
-                return True
-        return False
+            forces, peak_knm = self._ops.basicForce(element), peaks_knm[element]
+            if abs(forces[1]) > peak_knm or abs(forces[2]) > peak_knm:
+                peaks_knm[element] = max(abs(forces[1]), abs(forces[2]))
+                has_yielded |= peaks_knm[element] > yield_knm
+        return has_yielded
 
     def _record(self, drifts_pct: list[float], time_s: float) -> None:
         self._drifts_pct = drifts_pct

@@ -11,7 +11,7 @@ from tracker.solver.rc_frame import build_rc_frame
 from tracker.solver.space_frame import build_space_frame
 from tracker.solver.steel_frame import build_steel_frame
 from tracker.structures.patterns import SwayMode, combined_shares, force_shares
-from tracker.structures.shaking import resampled, trimmed
+from tracker.structures.shaking import resampled, trimmed, until_faded
 
 Inputs = Mapping[str, Any]
 Result = dict[str, Any]
@@ -65,10 +65,16 @@ def solve_history(ops: Any, inputs: Inputs) -> Result:
     options, record = inputs["options"], inputs["acceleration_g"]
     if options["trim"]:
         record = trimmed(record, inputs["dt_s"])
-    ground_g = [
-        inputs["scale"] * value for value in resampled(record, inputs["dt_s"], options["step_s"])
-    ]
-    return shake(ops, lambda elastic: build(ops, inputs, elastic_beams=elastic), ground_g, options)
+    record = resampled(record, inputs["dt_s"], options["step_s"])
+    if "fade" in options:
+        period_s = options["damping_periods_s"][0]
+        record = until_faded(record, options["step_s"], period_s, options["fade"])
+    return shake(
+        ops,
+        lambda yielding: build(ops, inputs, yielding_beams=yielding, fast=options.get("fast")),
+        [inputs["scale"] * value for value in record],
+        options,
+    )
 
 
 def _modal_rows(model: Model, modes: list[SwayMode], shares: list[float | None]) -> Result:

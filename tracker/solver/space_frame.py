@@ -18,10 +18,13 @@ BEAM_HARDENING = 0.01
 # A square plan has two equal periods, whose shapes are then any mix of the two directions.
 # Making the frame this much lighter across parts them, and puts the one along first.
 ACROSS_MASS = 0.9999
+# In kN m, and about 0.01 kN m of moment. OpenSees' own 1e-12 costs most members one more
+# iteration; at 1e-4, a softening hinge can settle on a false state.
+FAST_MEMBER_TOLERANCE = 1e-8
 
 
 def build_space_frame(ops: Any, frame: Definition) -> Model:
-    """With `elastic_beams` the beams cannot yield, and with `elastic` nothing can."""
+    """With `yielding_beams` only those beams can yield, and with `elastic` nothing can."""
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     plan, weights, heights_m = plan_m(frame), line_weights_kn(frame), storey_heights_m(frame)
@@ -47,6 +50,8 @@ def build_space_frame(ops: Any, frame: Definition) -> Model:
 
     hinges: list[FibreHinge | PlasticHinge] = []
     columns, elastic_beams, element = [], {}, 0
+    yielding = frame.get("yielding_beams")
+    iteration = ("-iter", 10, FAST_MEMBER_TOLERANCE) if frame.get("fast") else ()
     for floor, (i, j) in joints[len(plan) :]:
         element, top = element + 1, nodes[floor, (i, j)]
         name, ends = f"column {i + 1}-{j + 1}, storey {floor}", (nodes[floor - 1, (i, j)], top)
@@ -54,14 +59,9 @@ def build_space_frame(ops: Any, frame: Definition) -> Model:
         if frame.get("elastic"):
             ops.element("elasticBeamColumn", element, *ends, COLUMN_MIDDLE, 1)
         else:
-            _hinged(
-                ops,
-                element,
-                ends,
-                COLUMN,
-                1,
-                frame["hinge_length_ratio"] * heights_m[floor - 1] / 2,
-            )
+            hinge_m = frame["hinge_length_ratio"] * heights_m[floor - 1] / 2
+            _integrate(ops, element, COLUMN, hinge_m)
+            ops.element("forceBeamColumn", element, *ends, 1, element, *iteration)
             hinges += fibre_hinges(
                 name, True, element, frame["column"], frame, ("depth_m", "width_m")
             )
@@ -69,12 +69,13 @@ def build_space_frame(ops: Any, frame: Definition) -> Model:
             if other not in plan:
                 continue
             element, ends = element + 1, (top, nodes[floor, other])
-            if frame.get("elastic") or frame.get("elastic_beams"):
+            if frame.get("elastic") or (yielding is not None and element not in yielding):
                 ops.element("elasticBeamColumn", element, *ends, BEAM_MIDDLE, transformation)
                 elastic_beams[element] = beam.yield_knm
                 continue
             hinge_m = frame["hinge_length_ratio"] * math.dist(plan[i, j], plan[other]) / 2
-            _hinged(ops, element, ends, BEAM, transformation, hinge_m)
+            _integrate(ops, element, BEAM, hinge_m)
+            ops.element("forceBeamColumn", element, *ends, transformation, element, *iteration)
             name = f"beam {i + 1}-{j + 1} to {other[0] + 1}-{other[1] + 1}, floor {floor}"
             hinges += [
                 PlasticHinge(name, False, element, number, beam.yield_knm, rigidity_knm2, hinge_m)
@@ -98,11 +99,8 @@ def build_space_frame(ops: Any, frame: Definition) -> Model:
     )
 
 
-def _hinged(
-    ops: Any, tag: int, ends: tuple[int, int], section: int, axes: int, hinge_m: float
-) -> None:
+def _integrate(ops: Any, tag: int, section: int, hinge_m: float) -> None:
     ops.beamIntegration("HingeRadau", tag, section, hinge_m, section, hinge_m, section + 1)
-    ops.element("forceBeamColumn", tag, *ends, axes, tag)
 
 
 def _define_column_sections(ops: Any, frame: Definition) -> None:

@@ -67,13 +67,20 @@ RecordNames = Annotated[
 
 class HistoryOptions(Spec):
     """Rayleigh `damping` holds at the main period and at a fifth of it. `trim` cuts a record's
-    quiet ends. A history stops at `stop_factor` times the largest threshold."""
+    quiet ends. A history stops at `stop_factor` times the largest threshold.
+
+    With `fast`, a step ends when its out-of-balance force is small, and `tolerance_m` serves only
+    the steps that need a rescue. With `fade`, a record ends once oscillators of the building's
+    periods stay below that share of their peaks.
+    """
 
     step_s: Annotated[Number, Field(ge=1e-4, le=0.1)] = 0.02
     tolerance_m: Annotated[Number, Field(ge=1e-12, le=1e-2)] = 1e-4
     damping: Annotated[Number, Field(ge=0, le=0.3)] = 0.05
     trim: Flag = True
     stop_factor: Annotated[Number, Field(ge=1, le=100)] = 1.4
+    fast: Flag | None = None
+    fade: Annotated[Number, Field(gt=0, le=1)] | None = None
 
 
 class DriftLimit(Spec):

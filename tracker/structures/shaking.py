@@ -2,12 +2,15 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
 QUIET_START, QUIET_END = 0.0005, 0.015
 """The shares of the Arias intensity that trimming may cut from each end."""
 MARGIN_S = 1.0
+FADE_PERIODS = tuple(0.85 * 1.144**n for n in range(9))
+"""Multiples of the main period, from a torsional mode beside it to a frame that has yielded."""
+FADE_DAMPING = 0.1
 
 
 def trimmed(acceleration: Sequence[float], dt_s: float) -> Sequence[float]:
@@ -16,6 +19,31 @@ def trimmed(acceleration: Sequence[float], dt_s: float) -> Sequence[float]:
     margin = round(MARGIN_S / dt_s)
     start = bisect_left(energy, QUIET_START * energy[-1]) - margin
     return acceleration[max(start, 0) : bisect_left(energy, (1 - QUIET_END) * energy[-1]) + margin]
+
+
+def until_faded(
+    acceleration: Sequence[float], dt_s: float, period_s: float, share: float
+) -> Sequence[float]:
+    """Up to one period after the last time that any of a bank of oscillators moves by `share` of
+    its own peak. What follows is too weak, at the building's periods, to set a new peak."""
+    last = 0
+    for multiple in FADE_PERIODS:
+        moves = [abs(x) for x in _oscillate(acceleration, dt_s, multiple * period_s)]
+        strong = share * max(moves)
+        last = max(last, *(step for step, move in enumerate(moves) if move >= strong))
+    return acceleration[: last + round(period_s / dt_s) + 1]
+
+
+def _oscillate(acceleration: Sequence[float], dt_s: float, period_s: float) -> Iterator[float]:
+    """The displacements of a linear oscillator, by the trapezoidal rule."""
+    omega = 2 * math.pi / period_s
+    inertia = 4 / dt_s**2 + 4 * FADE_DAMPING * omega / dt_s + omega**2
+    displacement = velocity = 0.0
+    yield displacement
+    for before, after in pairwise(acceleration):
+        move = (4 * velocity / dt_s - 2 * omega**2 * displacement - before - after) / inertia
+        displacement, velocity = displacement + move, 2 * move / dt_s - velocity
+        yield displacement
 
 
 def resampled(acceleration: Sequence[float], dt_s: float, step_s: float) -> list[float]:

@@ -175,7 +175,7 @@ class Shaker:
             sample, realised = None, Realisation(frame, {})
         which = "nominal" if sample is None else f"sample {sample}"
         period_s, motion = self._periods_s[building], self.motions[record]
-        options = self._options.model_dump(exclude={"stop_factor"}) | {
+        options = self._options.model_dump(exclude={"stop_factor"}, exclude_none=True) | {
             "damping_periods_s": [period_s, rounded(SECOND_DAMPED_PERIOD * period_s)],
             "stop_drift_pct": rounded(self._options.stop_factor * self._stops_pct[building], 3),
         }
