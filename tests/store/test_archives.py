@@ -8,6 +8,7 @@ import pytest
 
 from tests.support import ROOT, SMALL, dump
 from tracker import InputError
+from tracker.store import bulk
 
 
 def rewritten(source, change, *, resign=False):
@@ -71,6 +72,10 @@ def test_an_archive_holds_no_local_path(small):
 CHANGES = {
     "a value": (replace_in("curve_point.jsonl", b",1,", b",9999,"), False, "curve_point does not match"),
     "a value, signed again": (replace_in("study.jsonl", b'"small"', b'"large"'), True, "no longer matches"),
+    "a result, signed again": (replace_in("curve_point.jsonl", b",0.0,", b",0.5,"), True, "not the ones"),
+    "a row that is no list": (replace_in("curve_point.jsonl", b"\n", b"\n7\n"), True, "wrong kind"),
+    "a number too large": (replace_in("curve_point.jsonl", b",0.0,", b",1e999,"), True, "wrong kind"),
+    "an empty line": (lambda files, _: files.update({"damage_event.jsonl": b"\n"}), True, "wrong kind"),
     "a type": (replace_in("curve_point.jsonl", b",0.0,", b',"x",'), True, "wrong kind"),
     "a parent row": (lambda files, _: files.update({"building.jsonl": b""}), True, "missing row"),
     "a whole table": (lambda files, _: files.update({"damage_event.jsonl": b""}), True, "was stored with"),
@@ -108,17 +113,15 @@ def test_cut_or_corrupted_bytes_give_a_clear_error_or_the_right_rows(tracker, sm
 
 
 def test_a_failure_while_merging_leaves_nothing(either, small, monkeypatch):
-    from tracker.store import rows
+    real = bulk.write
 
-    real = rows.insert_new
-
-    def fail_late(connection, name, prepared):
-        if name == "capacity_input":
+    def fail_late(connection, table, batch, **options):
+        if table.name == "capacity_input" and options.get("only_new"):
             raise KeyboardInterrupt
-        real(connection, name, prepared)
+        real(connection, table, batch, **options)
 
     empty = dump(either)
-    monkeypatch.setattr(rows, "insert_new", fail_late)
+    monkeypatch.setattr(bulk, "write", fail_late)
     with pytest.raises(KeyboardInterrupt):
         either.import_archives(small[2])
     assert dump(either) == empty

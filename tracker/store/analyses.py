@@ -8,7 +8,8 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from tracker.store import rows
-from tracker.store.integrity import damaged_analyses, stream_rows
+from tracker.store.bulk import read_records
+from tracker.store.integrity import damaged_analyses
 from tracker.store.tables import TABLES
 
 REPEATABLE = ("completed", "diverged", "invalid-input")
@@ -74,7 +75,7 @@ def results_of(
     found: dict[str, list[rows.Values]] = {analysis_id: [] for analysis_id in analysis_ids}
     for batch in rows.chunks(list(found)):
         selection = select(table).where(table.c.analysis_id.in_(batch)).order_by(*table.primary_key)
-        for row in stream_rows(connection, selection):
+        for row in read_records(connection, selection):
             found[row["analysis_id"]].append(row)
     return found
 

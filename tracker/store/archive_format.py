@@ -19,11 +19,13 @@ from tracker.errors import InputError
 from tracker.store.migrate import known_formats
 
 MANIFEST = "manifest.json"
-CONTAINER_VERSION = 1
+CONTAINER_VERSIONS = (1, 2)
+"""In 2, the rows that analyses produced have no checksum column; it is worked out on import."""
 LARGEST_UNPACKED_BYTES = 20_000_000_000
 LARGEST_EXPANSION = 200
 """Real archives unpack to about five times their size."""
 LONGEST_LINE_BYTES = 64_000_000
+BATCH_BYTES = 500_000
 
 
 class Contents(BaseModel):
@@ -44,18 +46,20 @@ class ArchiveWriter:
         self._file = file
         self._tables: dict[str, Contents] = {}
 
-    def add_table(self, name: str, columns: list[str], rows: Iterable[Sequence[Any]]) -> None:
+    def add_table(self, name: str, columns: list[str], batches: Iterable[Sequence[Any]]) -> None:
+        encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
         digest, count = hashlib.sha256(), 0
         with self._file.open(_entry(f"{name}.jsonl"), "w", force_zip64=True) as member:
-            for count, row in enumerate(rows, start=1):  # noqa: B007 (read after the loop)
-                line = json.dumps(row, separators=(",", ":"), allow_nan=False).encode() + b"\n"
-                digest.update(line)
-                member.write(line)
+            for batch in batches:
+                lines = "".join([f"{encode(row)}\n" for row in batch]).encode()
+                digest.update(lines)
+                member.write(lines)
+                count += len(batch)
         self._tables[name] = Contents(columns=columns, rows=count, sha256=digest.hexdigest())
 
     def finish(self, run_ids: list[str]) -> None:
         manifest = Manifest(
-            seistrack_archive=CONTAINER_VERSION,
+            seistrack_archive=CONTAINER_VERSIONS[-1],
             format=known_formats()[-1],
             runs=run_ids,
             tables=self._tables,
@@ -82,14 +86,15 @@ class ArchiveReader:
         if sorted(file.namelist()) != sorted(expected):
             raise self.damaged("its files are not those that its manifest lists")
 
-    def rows(self, table: str) -> Iterator[Any]:
+    def batches(self, table: str) -> Iterator[list[Any]]:
         """The checksum is known to hold only once the last row has been read."""
         contents, digest, count = self.manifest.tables[table], hashlib.sha256(), 0
         with self._opened(f"{table}.jsonl") as member:
-            while line := member.readline(LONGEST_LINE_BYTES):
-                digest.update(line)
-                count += 1
-                yield json.loads(line)
+            while lines := member.read(BATCH_BYTES) + member.readline(LONGEST_LINE_BYTES):
+                digest.update(lines)
+                batch = json.loads(b"[%b]" % lines.removesuffix(b"\n").replace(b"\n", b","))
+                count += len(batch)
+                yield batch
         if (count, digest.hexdigest()) != (contents.rows, contents.sha256):
             raise self.damaged(f"{table} does not match its checksum")
 
@@ -101,7 +106,7 @@ class ArchiveReader:
             table = json.loads(member.read(LONGEST_LINE_BYTES))
         if isinstance(table, dict) and table.keys() >= {"seistrack_archive", "format"}:
             found = table["format"]
-            if table["seistrack_archive"] != CONTAINER_VERSION or found not in known_formats():
+            if table["seistrack_archive"] not in CONTAINER_VERSIONS or found not in known_formats():
                 raise InputError(
                     f"{self.path}: has format {found}, from a newer release; this one knows "
                     f"formats up to {known_formats()[-1]}. Update seistrack."

@@ -9,8 +9,8 @@ import numpy as np
 from sqlalchemy import Connection, Table, select
 
 from tracker.results import Diff
+from tracker.store.bulk import read_records
 from tracker.store.database import Database, Record
-from tracker.store.integrity import stream_rows
 from tracker.store.rows import identity_of
 from tracker.store.tables import TABLES, result_tables, run_tables
 
@@ -116,7 +116,7 @@ class Comparison:
         names = identity_of(table) or [c.name for c in table.primary_key if c.name != owner]
         selection = select(table).where(table.c[owner] == owner_id).order_by(*table.primary_key)
         keyed = {}
-        for stored in stream_rows(self._connection, selection):
+        for stored in read_records(self._connection, selection):
             row = {
                 k: self._meanings.get(v, v) if k.endswith("_id") else v for k, v in stored.items()
             }
@@ -131,7 +131,7 @@ class Comparison:
         link, analysis = TABLES["run_analysis"], TABLES["analysis"].c
         selection = select(link.c.label, analysis.id, analysis.outcome, analysis.stop_reason)
         selection = selection.join_from(link, TABLES["analysis"]).where(link.c.run_id == run_id)
-        return {row["label"]: row for row in stream_rows(self._connection, selection)}
+        return {row["label"]: row for row in read_records(self._connection, selection)}
 
     def _surroundings(self, run_id: str) -> dict[str, set[str]]:
         run, link, analysis, environment = (
@@ -144,7 +144,7 @@ class Comparison:
         own = select(environment).join_from(run, environment).where(run.c.id == run_id)
         found: dict[str, set[str]] = {}
         for selection in (own, solved):
-            for row in stream_rows(self._connection, selection):
+            for row in read_records(self._connection, selection):
                 for name, value in (row | json.loads(row["packages"])).items():
                     if name not in (*BOOKKEEPING, "packages"):
                         found.setdefault(name, set()).add(str(value))

@@ -14,6 +14,8 @@ from tracker.errors import InputError, StorageError
 
 BUSY_LIMIT_S = 600
 CONNECT_LIMIT_S = 10
+SQLITE_CACHE_KB = 32_000
+"""With SQLite's own 2 MB, storing slows down once the indexes outgrow it."""
 NETWORK_FILE_SYSTEMS = (
     "nfs",
     "cifs",
@@ -165,6 +167,7 @@ def _sqlite_engine(path: Path, *, read_only: bool) -> Engine:
             connection.setlimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
         else:
             connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute(f"PRAGMA cache_size = -{SQLITE_CACHE_KB}")
         return connection
 
     pool: dict[str, Any] = {"poolclass": NullPool} if read_only else {}

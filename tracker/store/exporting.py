@@ -6,11 +6,12 @@ from pathlib import Path
 
 from tracker.errors import SeistrackError
 from tracker.files import replacing
+from tracker.store import bulk
 from tracker.store.archive_format import ArchiveWriter
 from tracker.store.database import Database
-from tracker.store.integrity import find_damage, stream_rows
+from tracker.store.integrity import find_damage
 from tracker.store.scope import rows_behind, with_ancestors
-from tracker.store.tables import TABLES
+from tracker.store.tables import TABLES, holds_results
 
 
 def export_runs(database: Database, run_ids: Sequence[str], path: Path) -> None:
@@ -23,6 +24,8 @@ def export_runs(database: Database, run_ids: Sequence[str], path: Path) -> None:
             archive = ArchiveWriter(file)
             for name, selection in rows_behind(run_ids).items():
                 table = TABLES[name]
-                found = stream_rows(connection, selection.order_by(*table.primary_key))
-                archive.add_table(name, table.c.keys(), (list(row.values()) for row in found))
+                # An analysis holds the sum of its rows' checksums, and they would be a sixth of the file.
+                columns = [c for c in table.c if c.name != "checksum" or not holds_results(table)]
+                ordered = selection.with_only_columns(*columns).order_by(*table.primary_key)
+                archive.add_table(name, [c.name for c in columns], bulk.read(connection, ordered))
             archive.finish(run_ids)

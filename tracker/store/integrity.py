@@ -7,11 +7,11 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, Table, func, select
 
-from tracker.store.rows import chunks, row_checksum
+from tracker.store import bulk
+from tracker.store.checksums import checksummer
+from tracker.store.rows import chunks
 from tracker.store.scope import rows_behind
 from tracker.store.tables import TABLES, result_tables, run_tables
-
-FETCH_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -60,17 +60,13 @@ def name_row(table: Table, row: Mapping[Any, Any]) -> str:
     return " ".join(f"{column.name}={row[column.name]}" for column in table.primary_key)
 
 
-def stream_rows(connection: Connection, selection: Select[Any]) -> Iterator[dict[str, Any]]:
-    with connection.execute(selection.execution_options(yield_per=FETCH_ROWS)) as result:
-        names = [str(name) for name in result.keys()]  # noqa: SIM118 (not a dict)
-        for row in result:
-            yield dict(zip(names, row, strict=True))
-
-
 def _changed_rows(connection: Connection, selection: Select[Any]) -> Iterator[dict[str, Any]]:
-    return (
-        row for row in stream_rows(connection, selection) if row_checksum(row) != row["checksum"]
-    )
+    names = [str(column.name) for column in selection.selected_columns]
+    checksum, stored = checksummer(*names), names.index("checksum")
+    for batch in bulk.read(connection, selection):
+        for row in batch:
+            if checksum(row) != row[stored]:
+                yield dict(zip(names, row, strict=True))
 
 
 def _miscounted_analyses(connection: Connection, analysis_ids: Sequence[str]) -> dict[str, str]:

@@ -1,16 +1,18 @@
-"""Writes rows. Every row passes through here, and leaves with plain values and a checksum."""
+"""Writes new rows. Each passes through here, and leaves with plain values and a checksum."""
 
 import math
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cache
+from operator import itemgetter
 from typing import Any, TypeVar
 
-from sqlalchemy import Boolean, Connection, Float, Integer, Table, UniqueConstraint
+from sqlalchemy import Boolean, Connection, Float, Insert, Integer, Table, UniqueConstraint
 from sqlalchemy.dialects import postgresql, sqlite
 
 from tracker.hashing import digest
+from tracker.store import bulk
+from tracker.store.checksums import checksummer
 from tracker.store.tables import TABLES
 
 Values = dict[str, Any]
@@ -27,13 +29,6 @@ def chunks(items: Sequence[Item], size: int = CHUNK) -> Iterator[Sequence[Item]]
     return (items[start : start + size] for start in range(0, len(items), size))
 
 
-def row_checksum(row: Mapping[Any, Any]) -> int:
-    """Guards against accidents, not forgery. NULLs are left out, so a migration that adds a
-    column keeps every stored checksum valid."""
-    cells = sorted((str(k), v) for k, v in row.items() if v is not None and k != "checksum")
-    return zlib.crc32(ascii(cells).encode())
-
-
 def prepare(table_name: str, rows: Iterable[Mapping[str, Any]], **shared: Any) -> list[Values]:
     """Whole rows, ready to insert. `shared` holds the values that all of them have.
 
@@ -41,15 +36,19 @@ def prepare(table_name: str, rows: Iterable[Mapping[str, Any]], **shared: Any) -
     infinity become NULL. A missing `id` is the run's id and a hash of what identifies the row.
     """
     casts, identity = _layout(table_name)
+    checksum = checksummer(*casts)
     prepared = []
     for given in rows:
         given = {**shared, **given}
-        if unknown := given.keys() - casts.keys():
-            raise KeyError(f"{table_name} has no column {unknown.pop()}")
-        row = {k: None if given.get(k) is None else cast(given[k]) for k, cast in casts.items()}
+        row: Values = dict.fromkeys(casts)
+        for name, value in given.items():
+            if name not in casts:
+                raise KeyError(f"{table_name} has no column {name}")
+            if value is not None:
+                row[name] = casts[name](value)
         if identity and row["id"] is None:
             row["id"] = f"{row['run_id']}-{digest([table_name, *map(row.get, identity)])[:12]}"
-        row["checksum"] = row_checksum(row)
+        row["checksum"] = checksum(tuple(row.values()))
         prepared.append(row)
     return prepared
 
@@ -58,8 +57,7 @@ def insert(
     connection: Connection, table_name: str, rows: Iterable[Mapping[str, Any]], **shared: Any
 ) -> list[Values]:
     prepared = prepare(table_name, rows, **shared)
-    if prepared:
-        connection.execute(TABLES[table_name].insert(), prepared)
+    _write(connection, table_name, prepared, only_new=False)
     return prepared
 
 
@@ -68,20 +66,13 @@ def upsert(
 ) -> None:
     """Inserts rows, or replaces those with the same primary key."""
     table = TABLES[table_name]
-    statement = _conflict_insert(connection, table)
-    changes = {column.name: statement.excluded[column.name] for column in table.c}
     if prepared := prepare(table_name, rows, **shared):
-        key = list(table.primary_key)
-        connection.execute(
-            statement.on_conflict_do_update(index_elements=key, set_=changes), prepared
-        )
+        connection.execute(_replacing_insert(table, connection.dialect.name), prepared)
 
 
 def insert_new(connection: Connection, table_name: str, prepared: Sequence[Values]) -> None:
     """Inserts whole rows, passing over those that are there already."""
-    if prepared:
-        statement = _conflict_insert(connection, TABLES[table_name])
-        connection.execute(statement.on_conflict_do_nothing(), prepared)
+    _write(connection, table_name, prepared, only_new=True)
 
 
 def share(
@@ -93,8 +84,20 @@ def share(
     return row_id
 
 
-def _conflict_insert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
-    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+def _write(
+    connection: Connection, table_name: str, prepared: Sequence[Values], *, only_new: bool
+) -> None:
+    table = TABLES[table_name]
+    values = itemgetter(*table.c.keys())
+    for batch in chunks(prepared, bulk.BATCH_ROWS):
+        bulk.write(connection, table, list(map(values, batch)), only_new=only_new)
+
+
+@cache
+def _replacing_insert(table: Table, dialect: str) -> Insert:
+    statement = sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
+    changes = {column.name: statement.excluded[column.name] for column in table.c}
+    return statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=changes)
 
 
 def _finite(value: Any) -> float | None:

@@ -1,5 +1,7 @@
 """Every table, and who owns its rows."""
 
+from functools import cache
+
 from sqlalchemy import Table
 
 from tracker.store.tables import (
@@ -44,9 +46,18 @@ PLANNED = {
 
 def run_tables() -> list[Table]:
     """Tables whose rows belong to a run, parents first."""
-    return [t for t in METADATA.sorted_tables if "run_id" in t.c and t.name not in LOCAL]
+    return [t for t in _in_order() if "run_id" in t.c and t.name not in LOCAL]
 
 
 def result_tables() -> list[Table]:
     """Tables whose rows an analysis produced."""
-    return [t for t in METADATA.sorted_tables if "analysis_id" in t.c and "run_id" not in t.c]
+    return [table for table in _in_order() if holds_results(table)]
+
+
+def holds_results(table: Table) -> bool:
+    return "analysis_id" in table.c and "run_id" not in table.c
+
+
+@cache
+def _in_order() -> list[Table]:
+    return METADATA.sorted_tables
