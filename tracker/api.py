@@ -338,6 +338,12 @@ class Tracker:
 
         return import_archives(self._database(), [Path(file) for file in files], self.home)
 
+    def import_reference(self, *studies: str) -> list[Imported]:
+        """Imports the full runs that come with these built-in studies, or with all."""
+        from tracker.spec.loading import reference_archives
+
+        return self.import_archives(*reference_archives(*studies))
+
     def check(self, *runs: Run | str) -> list[Damage]:
         """Rows that no longer match their checksums: in these runs, or in the whole database."""
         from tracker.store.integrity import find_damage

@@ -50,6 +50,34 @@ def test_a_run_has_a_parent_and_a_child_for_each_case(tracker, tmp_path):
     assert list(tmp_path.iterdir()) == [tracker.home]
 
 
+def test_figures_are_drawn_again_only_if_their_rows_differ_or_the_files_are_gone(
+    tracker, small, monkeypatch
+):
+    tracker.import_archives(small[2])
+    drawn = []
+
+    def draw(filled, path):
+        drawn.append(filled.name)
+        path.write_text(repr(filled.results), encoding="utf-8")
+
+    def curves(run):
+        drawn.clear()
+        tracker.sync(run)
+        own = tracker.show(run).run.mlflow_run_id
+        [file] = tracker.home.glob(f"mlflow-artifacts/*/{own}/artifacts/curves.png")
+        return file.read_text(encoding="utf-8"), sorted(drawn)
+
+    monkeypatch.setattr("tracker.report.figures.save_figure", draw)
+    first, names = curves("small")
+    assert "curves" in names
+    assert curves(tracker.run(SMALL, mirror=False)) == (first, [])
+    for file in list(tracker.home.rglob("curves.png")):
+        file.unlink()
+    assert curves(tracker.run(SMALL, mirror=False)) == (first, ["curves"])
+    fewer = tracker.run(SMALL, overrides={"load_patterns": "uniform"}, mirror=False)
+    assert curves(fewer)[0] != first
+
+
 def test_sync_after_an_import_a_move_and_a_loss_makes_no_duplicates(tracker, small, tmp_path):
     tracker.import_archives(small[2])
     assert (tracker.sync(), tracker.sync()) == (1, 0)

@@ -1,5 +1,6 @@
 """The options that every command shares, and how errors and signals end the program."""
 
+import gc
 import logging
 import os
 import signal
@@ -13,6 +14,7 @@ from tracker.api import Tracker
 from tracker.errors import SeistrackError
 
 INTERRUPTED = 130
+ALLOCATIONS_PER_COLLECTION = 100_000
 SHARED_OPTIONS = ("--home", "--db")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -80,6 +82,8 @@ def shared_options(
 
 def main() -> None:
     _set_up_output()
+    # By default the collector would go over every imported module again and again as rows are read.
+    gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
     # A batch system's time limit then stops a run as cleanly as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

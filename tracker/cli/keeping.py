@@ -2,12 +2,17 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tracker.api import Tracker
 from tracker.cli.app import RunNames, command, tracker_of
 from tracker.cli.printing import print_rows
+from tracker.errors import InputError
+
+if TYPE_CHECKING:
+    from tracker.store.importing import Imported
 
 MOST_DAMAGE_SHOWN = 200
 
@@ -25,14 +30,43 @@ def export(
 
 @command("import capacity.seistrack", "import")
 def import_(
-    context: typer.Context, files: Annotated[list[Path], typer.Argument(metavar="FILE...")]
+    context: typer.Context,
+    files: Annotated[list[str] | None, typer.Argument(metavar="[FILE]...")] = None,
+    reference: Annotated[
+        bool,
+        typer.Option(
+            "--reference",
+            help="Import the built-in studies' full runs: all, or those named in place of files.",
+        ),
+    ] = False,
 ) -> None:
     """Merge archives into the database, all or nothing."""
-    imported = tracker_of(context).import_archives(*files)
+    if not files and not reference:
+        raise InputError("name an archive, or give --reference for the built-in studies' results.")
+    tracker = tracker_of(context)
+    imported = (tracker.import_reference if reference else tracker.import_archives)(*files or [])
     for run in imported:
         print(f"{run.run_id}  {run.study}: {'imported' if run.is_new else 'already here'}")
-    if any(run.is_new for run in imported):
+    if reference:
+        _say_what_next(tracker, imported)
+    elif any(run.is_new for run in imported):
         print("`seistrack sync` copies them to MLflow.", file=sys.stderr)
+
+
+def _say_what_next(tracker: Tracker, imported: "list[Imported]") -> None:
+    with tracker.stream("SELECT study, run_id FROM v_latest_run") as (_, rows):
+        latest = dict(rows)
+    for run in imported:
+        if latest.get(run.study) != run.run_id:
+            print(
+                f"The name {run.study} means your later run; for this one, give {run.run_id}.",
+                file=sys.stderr,
+            )
+    print(
+        "`seistrack report` writes their tables and figures, `seistrack ui` shows them in MLflow, "
+        "and `seistrack rerun STUDY --sample 10` checks one.",
+        file=sys.stderr,
+    )
 
 
 @command("check")

@@ -35,11 +35,11 @@ def demo(
     print_summary(tracker.show(run))
     print(f"\nOpen the report: {page.resolve().as_uri()}\n\nTry next:")
     for line, purpose in {
+        "import --reference": "load the five papers' results, at full size",
         "ui": "compare the runs in MLflow",
         'sql "SELECT * FROM v_building"': "query the results",
         "rerun demo": "recompute them and compare",
         "new my-study": "start a study of your own",
-        "run capacity-lhs --quick": "try a published one",
     }.items():
         print(f"  seistrack {line:32}{purpose}")
 

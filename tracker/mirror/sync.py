@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import tempfile
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -11,11 +10,10 @@ from typing import Any
 from filelock import FileLock
 
 from tracker.errors import SeistrackError
+from tracker.mirror.artifacts import log_artifacts
 from tracker.mirror.cases import Case, Cases
 from tracker.mirror.location import Location, apply_settings, follow_move, locate
 from tracker.names import slug
-from tracker.report.exhibits import exhibits_of
-from tracker.report.figures import save_figure
 from tracker.store import rows
 from tracker.store.database import Database, Record
 
@@ -115,13 +113,7 @@ def _copy(client: Any, experiment_id: str, database: Database, run: Record) -> s
     parent = _log(client, experiment_id, run, cases.parent, tags | about)
     for case in cases.children.values():
         _log(client, experiment_id, run, case, tags | {"mlflow.parentRunId": parent})
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "study.toml").write_text(run["study_file"], encoding="utf-8")
-        Path(folder, "study.json").write_text(run["study_definition"], encoding="utf-8")
-        for filled in exhibits_of(database, run):
-            if filled.exhibit.layers and not filled.is_empty:
-                save_figure(filled, Path(folder, f"{filled.name}.png"))
-        client.log_artifacts(parent, folder)
+    log_artifacts(client, experiment_id, parent, database, run)
     client.set_tag(parent, WHOLE_TAG, str(1 + len(cases.children)))
     return parent
 

@@ -33,6 +33,7 @@ from tracker.spec.variants import expand_buildings
 LARGEST_FILE_BYTES = 2_000_000
 DEEPEST_NESTING = 20
 QUICK_SAMPLES = 12
+REFERENCE_ARCHIVE = "reference.seistrack"
 
 StudySource = str | Path | Mapping[str, Any]
 StudyKind = CapacityStudy | ReliabilityStudy | DynamicStudy | PushoverFragilityStudy | PoolStudy
@@ -56,6 +57,17 @@ def built_in_studies() -> dict[str, Path]:
 
 def built_in_titles() -> dict[str, str]:
     return {name: _read_toml(path)[1]["title"] for name, path in built_in_studies().items()}
+
+
+def reference_archives(*studies: str) -> list[Path]:
+    """The archive of a full run of each of these built-in studies, or of all."""
+    built_in = built_in_studies()
+    for name in studies:
+        if name not in built_in:
+            raise InputError(f"{name}: no such built-in study. {suggest(name, built_in)}")
+    return [
+        built_in[name].with_name(REFERENCE_ARCHIVE) for name in dict.fromkeys(studies or built_in)
+    ]
 
 
 def find_study(study: str | Path) -> Path:

@@ -1,0 +1,80 @@
+"""How long the commands and the studies take."""
+
+import statistics
+import subprocess
+import sys
+import time
+
+from tests.benchmarks.measuring import call, command, measure, report
+
+PAPERS_HISTORIES = 19_560
+
+
+def commands(folder):
+    home = folder / "commands"
+    loading = measure(command, home, None, "import", "--reference")
+    report("`import --reference`", f"{loading.wall_s:.0f} s", "60 s", loading.wall_s < 60)
+    drawing = measure(command, home, None, "report", "-o", folder / "papers")
+    report("`report` of all six", f"{drawing.wall_s:.0f} s")
+    query = ["--home", str(home), "sql", "SELECT building, period_1_s FROM v_building"]
+    for what, arguments, target_s in (("`--help`", ["--help"], 0.3), ("a small `sql`", query, 1)):
+        seconds = statistics.median(_command_s(arguments) for _ in range(7))
+        report(what, f"{seconds:.2f} s", f"{target_s} s", seconds <= target_s)
+
+    # The reference run says what the long study took, and saves running it again.
+    [[count, hours]] = call(
+        home,
+        None,
+        "sql",
+        """SELECT COUNT(CASE WHEN a.procedure = 'response-history' THEN 1 END), SUM(a.seconds) / 3600
+        FROM v_latest_run r JOIN v_analysis a ON a.run_id = r.run_id
+        WHERE r.study = 'torsion-fragility'""",
+    ).to_numpy()
+    share = f"{count:.0f}, or {count / PAPERS_HISTORIES:.0%} of the paper's"
+    report("histories of `torsion-fragility`", share, "3,000; aim for 2,000", count <= 3000)
+    report("their solver time, over two workers", f"{hours / 2:.1f} h", "3 h", hours / 2 <= 3)
+
+
+def _command_s(arguments):
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "tracker", *arguments], check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def study(folder):
+    home = folder / "study"
+    first, cached = (
+        measure(command, home, None, "run", "capacity-lhs", "--jobs", 2) for _ in range(2)
+    )
+    query = "SELECT SUM(seconds) FROM v_analysis WHERE NOT reused"
+    solver_s = call(home, None, "sql", query).iloc[0, 0]
+    report("`capacity-lhs` on two cores", f"{first.wall_s:.0f} s", "480 s", first.wall_s <= 480)
+    share = first.own_s / solver_s
+    shown = f"{first.own_s:.0f} s, or {share:.1%} of the solver's {solver_s:.0f} s"
+    report("storing, fitting and MLflow", shown, "5%", share <= 0.05)
+    share = cached.wall_s / first.wall_s
+    shown = f"{cached.wall_s:.1f} s, or {share:.1%} of the first run"
+    report("again, from the cache", shown, "3%", share <= 0.03)
+
+    step_pct, ended, count, plain_s, ours_s = measure(_compare).value
+    shown = f"{plain_s:.0f} s for our {ours_s:.0f} s; {ended} of them get to the end"
+    report(f"{count} pushovers in fixed steps of {step_pct:g}% of the height", shown)
+    ratio = plain_s / ours_s * solver_s / first.wall_s
+    report("`capacity-lhs` against that loop", f"{ratio:.1f} times faster", "3", ratio >= 3)
+
+
+def _compare():
+    from tests.benchmarks.plain_loop import compare
+
+    return compare()
+
+
+def workers(folder):
+    options = ["run", "capacity-lhs", "--set", "sampling.samples=20", "--no-mlflow"]
+    one, two = (
+        measure(command, folder / f"{jobs}-workers", None, *options, "--jobs", jobs)
+        for jobs in (1, 2)
+    )
+    ratio = one.wall_s / two.wall_s
+    shown = f"{two.wall_s:.0f} s for {one.wall_s:.0f} s: {ratio:.2f} times faster"
+    report("two workers against one, with 20 samples", shown, "1.8", ratio >= 1.8)
