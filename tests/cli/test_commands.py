@@ -72,6 +72,8 @@ def test_a_closed_pipe_is_no_error(small):
         (["sql", "SELECT * FROM v_typo"], "no such table"),
         (["why", "limit_states", "1"], "Did you mean limit_state?"),
         (["import", SMALL], "not a seistrack archive"),
+        (["import"], "or give --reference"),
+        (["import", "--reference", "capacity-lsh"], "Did you mean capacity-lhs?"),
         (["report"], "no finished run"),
         (["runs", "--db", "mysql://host/db"], "Postgres or on an SQLite file"),
     ],

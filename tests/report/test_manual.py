@@ -27,6 +27,12 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+def test_the_queries_in_the_manual_run(small):
+    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    queries = re.findall(r'seistrack sql "(SELECT[^"]+)"', text)
+    assert queries and all(len(small[0].sql(query).columns) for query in queries)
+
+
 def test_the_readme_lists_every_page_and_the_manual_every_query():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [page.name for page in DOCS.glob("*.md") if f"docs/{page.name}" not in readme] == []

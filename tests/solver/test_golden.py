@@ -3,6 +3,7 @@
 After a deliberate change: raise the number in tracker/solver/revisions.py, and add its values here.
 """
 
+import numpy as np
 import pytest
 
 from tests.support import built_in_model, push, shake, small_model, solve, wave
@@ -30,6 +31,9 @@ GOLDEN = {
     ],
     "rc-space-frame/1 response-history/1": [
         0, 1, 1.69822927, 3.98, 0.0716143186, 8, 8.56490865, 20.8,
+    ],
+    "rc-space-frame/1 response-history/1 fast": [
+        0, 1, 1.69900951, 7.18, 0.0716022971, 8, 8.56820928, 20.8,
     ],
     "steel-frame/1 pushover/1": [
         144, 202448.588, 572.445811, 54.4549747, 2, 3105.36861, 3.17377334, 0.263592946, 3, 1.0,
@@ -64,6 +68,9 @@ CASES = {
         "adaptive-pushover", model=SPACE, **PUSH
     ),
     ("rc-space-frame", "response-history"): lambda: shake(SPACE, 3 * wave(1)),
+    ("rc-space-frame", "response-history", "fast"): lambda: shake(
+        SPACE, np.concatenate([3 * wave(1), wave(2)]), fast=True, fade=0.65
+    ),
     ("steel-frame", "pushover"): lambda: push(STEEL, "first-mode"),
     ("steel-frame", "response-history"): lambda: shake(STEEL, 9 * wave(1)),
 }
@@ -71,4 +78,5 @@ CASES = {
 
 @pytest.mark.parametrize("case", CASES, ids=" ".join)
 def test_results_have_not_moved(case):
-    assert fingerprint(CASES[case]()) == pytest.approx(GOLDEN[revision(*case)], rel=1e-6)
+    name = " ".join([revision(*case[:2]), *case[2:]])
+    assert fingerprint(CASES[case]()) == pytest.approx(GOLDEN[name], rel=1e-6)

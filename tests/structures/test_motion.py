@@ -7,7 +7,7 @@ from tracker.probability.streams import Stream
 from tracker.spec.pushover_fragility import Spectrum
 from tracker.structures.artificial import artificial_motion
 from tracker.structures.motion import Motion
-from tracker.structures.shaking import resampled, trimmed
+from tracker.structures.shaking import FADE_DAMPING, FADE_PERIODS, resampled, trimmed, until_faded
 from tracker.structures.spectra import en1998_shape
 from tracker.structures.target import target_cov, target_factor
 
@@ -40,6 +40,17 @@ def test_a_coarser_step_does_not_turn_high_frequencies_into_low_ones():
     )
     assert coarse[1:] == pytest.approx(np.sin(2 * np.pi * time[::4])[1:], abs=0.002)
     assert resampled([0.0, 1.0, 0.0], 0.02, 0.01) == pytest.approx([0, 0.5, 1, 0.5, 0], abs=1e-3)
+
+
+def test_a_record_has_faded_when_exact_oscillators_say_so():
+    record = Stream(3).normal(3000) * np.exp(-np.arange(3000) / 700)
+    record[0] = 0
+    moves = [
+        np.abs(Motion(0.005, record).oscillator_m(0.8 * n, FADE_DAMPING)) for n in FADE_PERIODS
+    ]
+    last = max(np.flatnonzero(each >= 0.5 * each.max())[-1] for each in moves)
+    kept = until_faded(record.tolist(), 0.005, 0.8, 0.5)
+    assert len(kept) == pytest.approx(last + 0.8 / 0.005, abs=2) and len(kept) < 2500
 
 
 def test_trimming_keeps_the_strong_part_and_a_second_either_side():

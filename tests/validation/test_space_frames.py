@@ -99,6 +99,24 @@ def test_beams_are_elastic_only_while_none_yields():
     assert peaks(weak) != pytest.approx(peaks(strong), rel=0.05)
 
 
+@pytest.mark.parametrize(("bars", "scale"), [(9, 0.2), (9, 3), (2, 3)])
+def test_a_fast_history_has_the_plain_ones_peak_in_every_column(bars, scale):
+    frame = model(storeys=2, bays_m=[5.0, 5.0], cross_bays_m=[5.0], **{"beam.bars_per_face": bars})
+    plain, fast = shake(frame, scale * wave(1)), shake(frame, scale * wave(1), fast=True)
+    assert peaks(fast) == pytest.approx(peaks(plain), rel=0.01)
+    assert fast["rescue_steps"] == 0
+    assert plain["rows"]["history_peak"][0]["elastic_beams"] == (bars == 9)
+
+
+def test_a_record_that_has_faded_is_cut_and_one_that_returns_is_not():
+    frame = model(storeys=1, bays_m=[5.0], cross_bays_m=[5.0])
+    for echo, is_cut in ((0.3, True), (1.1, False)):
+        record = np.concatenate([wave(1), np.zeros(150), echo * wave(1)])
+        whole, cut = shake(frame, record), shake(frame, record, fade=0.65)
+        assert peaks(cut).tolist() == peaks(whole).tolist()
+        assert (cut["rows"]["history_peak"][0]["duration_s"] < 7) == is_cut
+
+
 def test_a_history_well_past_the_last_threshold_stops_and_says_so():
     frame = model(storeys=1, bays_m=[5.0], cross_bays_m=[5.0])
     whole, stopped = shake(frame, 4 * wave(1)), shake(frame, 4 * wave(1), stop_drift_pct=0.5)

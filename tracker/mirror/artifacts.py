@@ -1,6 +1,7 @@
 """The files that go with a run in MLflow: its study and its figures."""
 
 import hashlib
+import pickle
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,8 @@ def log_artifacts(
         for filled in exhibits_of(database, run)
         if filled.exhibit.layers and not filled.is_empty
     }
-    drawn_from = hashlib.sha256(ascii([run["seistrack"], figures]).encode()).hexdigest()
+    parts = [(name, each.exhibit.model_dump_json(), each.results) for name, each in figures.items()]
+    drawn_from = hashlib.sha256(pickle.dumps([run["seistrack"], parts])).hexdigest()
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text(run["study_file"], encoding="utf-8")
         Path(folder, "study.json").write_text(run["study_definition"], encoding="utf-8")

@@ -72,7 +72,9 @@ class Database:
     def select(self, sql: str, **parameters: Any) -> list[Record]:
         """One of seistrack's own queries."""
         with self.read() as connection:
-            return [dict(row) for row in connection.execute(text(sql), parameters).mappings()]
+            result = connection.execute(text(sql), parameters)
+            names = list(result.keys())
+            return [dict(zip(names, row, strict=True)) for row in result.all()]
 
     @contextmanager
     def stream(

@@ -138,7 +138,7 @@ class Shaker:
         return rounded(intensity_g / self._unscaled_g[measure, record])
 
     def shake(self, wanted: Sequence[Shaking], *, elastic: bool = False) -> list[Peak]:
-        """An `elastic` history is linear, has half the step, is not trimmed, and keeps the roof's trace."""
+        """An `elastic` history is linear, has half the step, is not cut short, and keeps the roof's trace."""
         requests = [self._request(each, elastic) for each in wanted]
         distinct = {request.label: request for request in requests}
         ids = dict(zip(distinct, self._context.evaluate(list(distinct.values())), strict=True))
@@ -175,7 +175,8 @@ class Shaker:
             sample, realised = None, Realisation(frame, {})
         which = "nominal" if sample is None else f"sample {sample}"
         period_s, motion = self._periods_s[building], self.motions[record]
-        options = self._options.model_dump(exclude={"stop_factor"}, exclude_none=True) | {
+        unused = {"stop_factor", "fade"} if elastic else {"stop_factor"}
+        options = self._options.model_dump(exclude=unused, exclude_none=True) | {
             "damping_periods_s": [period_s, rounded(SECOND_DAMPED_PERIOD * period_s)],
             "stop_drift_pct": rounded(self._options.stop_factor * self._stops_pct[building], 3),
         }
