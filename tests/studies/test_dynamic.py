@@ -11,6 +11,7 @@ from scipy import stats
 from tests.support import DATA, add_waves, scalar, wave
 from tracker import InputError
 from tracker.formats.far_field import far_field_record
+from tracker.probability.joint import Joint
 from tracker.probability.searching import run_alone
 from tracker.spec.dynamic import HistoryForm
 from tracker.structures.motion import Motion
@@ -86,6 +87,20 @@ def test_incremental_analysis_and_stripes_agree_and_scale_by_sa(either, new_trac
     elsewhere.import_archives(either.export(climbed, output="ida.seistrack"))
     assert elsewhere.rerun(climbed, mirror=False).verdict == "identical"
     assert (elsewhere.report(climbed).parent / "dynamic" / "demand.png").exists()
+
+
+@pytest.mark.parametrize(("error", "is_same"), [(3e-16, True), (1e-7, False)])
+def test_a_sampled_rerun_keeps_searches_whose_last_digit_moved(
+    tracker, monkeypatch, error, is_same
+):
+    finished = run(tracker, records="wave0")
+    real = Joint.from_standard
+    monkeypatch.setattr(
+        Joint, "from_standard", lambda self, u: real(self, u) * (1 + error * u.any())
+    )
+    verdict = tracker.rerun(finished, sample=0, mirror=False)
+    assert verdict.values_changed > 0 and (verdict.recomputed == 0) == is_same
+    assert verdict.verdict == "within tolerance" or not is_same
 
 
 def test_far_field_records_stay_out_of_archives(tracker):

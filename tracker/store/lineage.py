@@ -32,12 +32,7 @@ def trace(database: Database, table_name: str, row_id: str) -> dict[str, list[Re
     if table_name not in traceable:
         raise InputError(f"{table_name}: not a table with ids. {suggest(table_name, traceable)}")
     start = TABLES[table_name]
-    full_id = find_id(
-        database,
-        table_name,
-        row_id,
-        "The views have the ids.",
-    )
+    full_id = find_id(database, table_name, row_id, "The views have the ids.")
     found: dict[str, dict[Any, Record]] = {}
     with database.read() as connection:
         pending = [(start, _fetch(connection, start, ["id"], [(full_id,)]))]

@@ -18,6 +18,7 @@ from tracker.store import rows
 from tracker.store.analyses import reusable, store_analysis
 from tracker.store.database import Database
 from tracker.store.tables import TABLES
+from tracker.studies.kept import Kept
 from tracker.studies.progress import Progress
 
 HOPELESS_CRASHES = 6
@@ -47,8 +48,7 @@ class Request:
 class Evaluator:
     """Serves one run.
 
-    A rerun passes `kept` and so turns the cache off: it reuses only those analyses, which are
-    found by `inputs_hash`, and computes the rest.
+    A rerun passes `kept` and so turns the cache off: it reuses only those analyses.
     """
 
     database: Database
@@ -56,7 +56,7 @@ class Evaluator:
     executor: Executor
     progress: Progress
     study: Study
-    kept: Mapping[str, str] | None = None
+    kept: Kept | None = None
     _seen: dict[str, str] = field(default_factory=dict)
     _unclaimed: dict[str, str] = field(default_factory=dict)
 
@@ -127,7 +127,7 @@ class Evaluator:
         else:
             for key in new:
                 first = groups[key][0]
-                if kept := self.kept.get(inputs_hash(first.procedure, canonical(first.inputs))):
+                if kept := self.kept.find(first.procedure, canonical(first.inputs)):
                     known[key] = [kept]
         found, links = {}, []
         for key, candidates in known.items():
@@ -160,11 +160,6 @@ class Evaluator:
     def _link(self, request: Request, analysis_id: str, *, reused: bool) -> dict[str, Any]:
         ids = {"run_id": self.run_id, "label": request.label, "analysis_id": analysis_id}
         return {**request.link, **ids, "reused": reused}
-
-
-def inputs_hash(procedure: str, canonical_inputs: str) -> str:
-    """Names what was asked for, whichever solver and revision answered it."""
-    return digest([procedure, canonical_inputs])
 
 
 def _refused(reason: str) -> dict[str, Any]:

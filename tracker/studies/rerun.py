@@ -7,14 +7,13 @@ from functools import partial
 
 from tracker.errors import InputError
 from tracker.execution.executor import Executor
-from tracker.probability.streams import Stream
 from tracker.spec.loading import StudyFile, stored_study
 from tracker.store.comparing import Change, Comparison
 from tracker.store.database import Database, Record
 from tracker.store.integrity import find_damage
 from tracker.store.trust import require_trust
 from tracker.studies.context import RunContext
-from tracker.studies.evaluation import inputs_hash
+from tracker.studies.kept import Kept
 from tracker.studies.runner import Repeat, run_study
 
 DIFFERENCES_KEPT = 20
@@ -60,7 +59,7 @@ def rerun(
     file = StudyFile(stored_study(parent["study_definition"]), parent["study_file"], command)
     if not trust:
         require_trust(database, file.study, parent_id)
-    kept = {} if sample is None else _all_but_a_sample(database, parent, sample)
+    kept = Kept(database, parent, sample)
     repeat = Repeat(parent_id, kept, partial(_store_verdict, tolerance=tolerance))
     run_id = run_study(database, file, executor, show_progress=show_progress, repeat=repeat)
 
@@ -75,20 +74,6 @@ def rerun(
         environment=environment,
         **{name: value for name, value in verdict.items() if name != "checksum"},
     )
-
-
-def _all_but_a_sample(database: Database, parent: Record, count: int) -> dict[str, str]:
-    """The parent's analyses by what they were asked, less a choice that its seed fixes."""
-    used = database.select(
-        """SELECT a.id, a.procedure, a.inputs FROM analysis a
-        WHERE a.id IN (SELECT analysis_id FROM run_analysis WHERE run_id = :id)""",
-        id=parent["run_id"],
-    )
-    hashes = {inputs_hash(row["procedure"], row["inputs"]): row for row in used}
-    candidates = sorted(name for name, row in hashes.items() if row["procedure"] != "modal")
-    order = Stream(int(parent["seed"]), "rerun").permutation(len(candidates))
-    chosen = {candidates[index] for index in order[:count]}
-    return {name: row["id"] for name, row in hashes.items() if name not in chosen}
 
 
 def _store_verdict(context: RunContext, tolerance: float) -> None:

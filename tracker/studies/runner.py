@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import secrets
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from tracker.environment import describe_environment
@@ -17,6 +17,7 @@ from tracker.store.trust import remember_code
 from tracker.studies import planning
 from tracker.studies.context import RunContext
 from tracker.studies.evaluation import Evaluator
+from tracker.studies.kept import Kept
 from tracker.studies.kinds import KINDS
 from tracker.studies.paper import compare_with_paper
 from tracker.studies.progress import Progress
@@ -29,7 +30,7 @@ class Repeat:
     """Makes a run a rerun: of which run, what it keeps of it, and what it does before its seal."""
 
     parent_run_id: str
-    kept: Mapping[str, str]
+    kept: Kept
     conclude: Callable[[RunContext], None]
 
 
