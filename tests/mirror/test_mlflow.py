@@ -8,6 +8,7 @@ import pytest
 
 from tests.support import DATA, SMALL, scalar, seistrack, started
 from tracker import Tracker
+from tracker.environment import describe_environment
 from tracker.mirror.location import apply_settings
 
 ODD = 'Bâtiment "A" <1>; 5%'
@@ -50,14 +51,16 @@ def test_a_run_has_a_parent_and_a_child_for_each_case(tracker, tmp_path):
     assert list(tmp_path.iterdir()) == [tracker.home]
 
 
-def test_figures_are_drawn_again_only_if_their_rows_differ_or_the_files_are_gone(
+def test_figures_are_drawn_again_only_if_the_run_differs_or_the_files_are_gone(
     tracker, small, monkeypatch
 ):
+    committed = describe_environment() | {"code_dirty": False}
+    monkeypatch.setattr("tracker.studies.runner.describe_environment", lambda: committed)
     tracker.import_archives(small[2])
     drawn = []
 
     def draw(filled, path):
-        drawn.append(filled.name)
+        drawn.append(path.stem)
         path.write_text(repr(filled.results), encoding="utf-8")
 
     def curves(run):
@@ -68,7 +71,7 @@ def test_figures_are_drawn_again_only_if_their_rows_differ_or_the_files_are_gone
         return file.read_text(encoding="utf-8"), sorted(drawn)
 
     monkeypatch.setattr("tracker.report.figures.save_figure", draw)
-    first, names = curves("small")
+    first, names = curves(tracker.run(SMALL, mirror=False))
     assert "curves" in names
     assert curves(tracker.run(SMALL, mirror=False)) == (first, [])
     for file in list(tracker.home.rglob("curves.png")):
@@ -76,6 +79,9 @@ def test_figures_are_drawn_again_only_if_their_rows_differ_or_the_files_are_gone
     assert curves(tracker.run(SMALL, mirror=False)) == (first, ["curves"])
     fewer = tracker.run(SMALL, overrides={"load_patterns": "uniform"}, mirror=False)
     assert curves(fewer)[0] != first
+    committed["code_dirty"] = True
+    for _ in range(2):
+        assert curves(tracker.run(SMALL, mirror=False)) == (first, names)
 
 
 def test_sync_after_an_import_a_move_and_a_loss_makes_no_duplicates(tracker, small, tmp_path):

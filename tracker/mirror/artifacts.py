@@ -1,41 +1,44 @@
 """The files that go with a run in MLflow: its study and its figures."""
 
-import hashlib
-import pickle
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from tracker.report.exhibits import exhibits_of
+from tracker.hashing import digest
+from tracker.report.exhibits import definitions_of, fill
 from tracker.store.database import Database, Record
 
 FIGURES_TAG = "seistrack.figures"
+SOFTWARE = ("seistrack", "code_commit", "packages")
 
 
 def log_artifacts(
     client: Any, experiment_id: str, parent: str, database: Database, run: Record
 ) -> None:
-    """Drawing takes longer than all else in a run that the cache answers. So figures are copied
-    from an earlier run that had the same rows for them."""
-    figures = {
-        f"{filled.name}.png": filled
-        for filled in exhibits_of(database, run)
-        if filled.exhibit.layers and not filled.is_empty
-    }
-    parts = [(name, each.exhibit.model_dump_json(), each.results) for name, each in figures.items()]
-    drawn_from = hashlib.sha256(pickle.dumps([run["seistrack"], parts])).hexdigest()
+    """Drawing would take most of a run that the cache answers. So figures are copied from an
+    earlier run that had the same study, analyses and software."""
+    figures = {f"{name}.png": each for name, each in definitions_of(run).items() if each.layers}
+    origin = _origin(database, run)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text(run["study_file"], encoding="utf-8")
         Path(folder, "study.json").write_text(run["study_definition"], encoding="utf-8")
-        same = f"tags.`{FIGURES_TAG}` = '{drawn_from}'"
+        same = f"tags.`{FIGURES_TAG}` = '{origin}'"
         for twin in client.search_runs([experiment_id], same, max_results=1):
             for file in client.list_artifacts(twin.info.run_id):
-                if file.path in figures:
+                if figures.pop(file.path, None):
                     client.download_artifacts(twin.info.run_id, file.path, folder)
-        for name, filled in figures.items():
-            if not Path(folder, name).exists():
+        for name, exhibit in figures.items():
+            if not (filled := fill(database, name, exhibit, run_id=run["run_id"])).is_empty:
                 from tracker.report.figures import save_figure
 
                 save_figure(filled, Path(folder, name))
         client.log_artifacts(parent, folder)
-    client.set_tag(parent, FIGURES_TAG, drawn_from)
+    client.set_tag(parent, FIGURES_TAG, origin)
+
+
+def _origin(database: Database, run: Record) -> str:
+    """All that a run's figures follow from. Code with changes of its own is like no other."""
+    query = "SELECT label, analysis_id FROM v_analysis WHERE run_id = :id ORDER BY label"
+    own = run["run_id"] if run["code_dirty"] else None
+    software = [run[key] for key in SOFTWARE]
+    return digest([run["study_hash"], database.select(query, id=run["run_id"]), software, own])

@@ -5,6 +5,7 @@ Each estimator fits many resamples at once: a row of `counts` says how often eac
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -86,10 +87,15 @@ def interval(estimates: Array) -> tuple[float, float] | tuple[None, None]:
 
 def resample_counts(clusters: NDArray[np.intp], resamples: int, stream: Stream) -> NDArray[np.intp]:
     names, membership = np.unique(clusters, return_inverse=True)
-    drawn = stream.integers(len(names), resamples, len(names))
-    drawn += len(names) * np.arange(resamples)[:, None]
-    counts = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
-    return counts[:, membership]
+    return _cluster_counts(len(names), resamples, stream)[:, membership]
+
+
+@lru_cache(maxsize=2)
+def _cluster_counts(clusters: int, resamples: int, stream: Stream) -> NDArray[np.intp]:
+    """Every fit of a limit state asks for the same draws."""
+    drawn = stream.integers(clusters, resamples, clusters)
+    drawn += clusters * np.arange(resamples)[:, None]
+    return np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
 
 
 def _probability_paper(logs: Array, counts: NDArray[np.intp]) -> tuple[Array, Array]:

@@ -78,14 +78,14 @@ class Filled:
 
 
 def exhibits_of(database: Database, run: Record) -> list[Filled]:
-    """The paper's exhibits under its own numbers, or else those of the run's kind that apply."""
-    if papers := definitions(run["exhibits"]):
-        return [
-            fill(database, name, exhibit, run_id=run["run_id"]) for name, exhibit in papers.items()
-        ]
-    standard = definitions(run["kind"]).items()
-    filled = [fill(database, name, exhibit, run_id=run["run_id"]) for name, exhibit in standard]
-    return [each for each in filled if not each.is_empty]
+    """All of a paper's exhibits, or those of the run's kind that apply."""
+    filled = [fill(database, *each, run_id=run["run_id"]) for each in definitions_of(run).items()]
+    return [each for each in filled if definitions(run["exhibits"]) or not each.is_empty]
+
+
+def definitions_of(run: Record) -> dict[str, Exhibit]:
+    """The paper's exhibits under its own numbers, or else those of the run's kind."""
+    return definitions(run["exhibits"]) or definitions(run["kind"])
 
 
 def fill(database: Database, name: str, exhibit: Exhibit, **parameters: Any) -> Filled:
