@@ -5,6 +5,9 @@ The frame, its loads and the reading of limit states are seistrack's, so only th
 
 import os
 import time
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -22,13 +25,12 @@ from tracker.structures.patterns import force_shares
 from tracker.studies.capacity import draw_samples, pushover_request
 from tracker.studies.limit_states import StoredPushover, limit_state_row
 
-SAMPLES = (0, 1)
-COARSEST_STEP_PCT = 0.04
-FINEST_STEP_PCT = 0.002
+SAMPLES = 5
+PLAIN_STEPS_PCT = (0.02, 0.01, 0.005, 0.0025)
 TOLERANCES = {"LS7": 0.03, "LS8": 0.03, "LS9": 0.03}
 """Those of the step-halving test, which allows the others 1%."""
+NEWTON = (("Newton",), 10, 1)
 FALLBACKS = (
-    (("Newton",), 10, 1),
     (("KrylovNewton",), 40, 1),
     (("KrylovNewton",), 40, 0.2),
     (("NewtonLineSearch",), 40, 0.2),
@@ -50,7 +52,7 @@ def push(ops, inputs, step_pct):
     at_rest_m = np.array([floor.sway_m(ops) for floor in model.floors])
     heights_m, curve = np.diff([0, *levels_m]), [(0.0, 0.0, 0.0)]
     watch.observe(curve)
-    while _step(ops, model, step_pct / 100 * levels_m[-1]):
+    for _ in _steps(ops, model, step_pct / 100 * levels_m[-1]):
         sway_m = np.array([floor.sway_m(ops) for floor in model.floors]) - at_rest_m
         drift_pct = 100 * np.abs(np.diff(sway_m, prepend=0) / heights_m).max()
         curve.append((drift_pct, sway_m[-1], load.base_shear_kn()))
@@ -63,54 +65,87 @@ def push(ops, inputs, step_pct):
     return StoredPushover("", finished, Curve(drift_pct, shear_kn), events)
 
 
-def _step(ops, model, step_m):
-    for algorithm, iterations, share in FALLBACKS:
+def _steps(ops, model, step_m):
+    """Yields after each step. The settings change only when a step fails."""
+
+    def use(algorithm, iterations, share):
         ops.integrator("DisplacementControl", model.floors[-1].control_node, 1, share * step_m)
         use_algorithm(ops, model, algorithm, iterations)
-        if ops.analyze(1) == 0:
-            return True
-    return False
+
+    use(*NEWTON)
+    while True:
+        if ops.analyze(1) != 0:
+            for fallback in FALLBACKS:
+                use(*fallback)
+                if ops.analyze(1) == 0:
+                    break
+            else:
+                return
+            use(*NEWTON)
+        yield
+
+
+def _ours(ops, inputs, step_pct):
+    result = solve_pushover(ops, inputs | {"options": inputs["options"] | {"step_pct": step_pct}})
+    rows = result["rows"]
+    points = np.array([(row["drift_pct"], row["base_shear_kn"]) for row in rows["curve_point"]])
+    events = {row["event"]: row for row in rows["damage_event"]}
+    return StoredPushover("", result["stop_reason"] == "past-fall", Curve(*points.T), events)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One solver at one step. `moved` counts the curves that fail the step-halving test."""
+
+    step_pct: float
+    curves: int
+    ended: int
+    moved: int
+    seconds: float
 
 
 def compare():
-    """Halves the plain step until doing so moves no limit state of a curve that ends both times.
-    Returns that step, how many curves ended, how many there were, and both solvers' seconds."""
+    """Our trial, and the plain loop's at the largest step at which no more of its curves move."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     ops, study = load_opensees(), load_study("capacity-lhs").study
     cases = [
         pushover_request(study, name, pattern, point, study.pushover_options()).inputs
         for name in study.buildings
-        for point in draw_samples(study, name)
-        if point.sample in SAMPLES
+        for point in draw_samples(study, name)[:SAMPLES]
         for pattern in study.load_patterns
     ]
-    step_pct = COARSEST_STEP_PCT
-    whole = [push(ops, case, step_pct) for case in cases]
-    while step_pct > FINEST_STEP_PCT:
-        half = [push(ops, case, step_pct / 2) for case in cases]
-        if all(_agree(study, *pair) for pair in zip(whole, half, strict=True)):
-            break
-        step_pct, whole = step_pct / 2, half
-    else:
-        raise RuntimeError("no fixed step passes the step-halving test")
-    plain_s = ours_s = 0.0
-    for case in cases:
-        plain_s += _seconds(push, ops, case, step_pct)
-        ours_s += _seconds(solve_pushover, ops, case)
-    return step_pct, sum(each.completed for each in whole), len(cases), plain_s, ours_s
+
+    @cache
+    def solved(solver, step_pct):
+        return [solver(ops, case, step_pct) for case in cases]
+
+    def moved(solver, step_pct):
+        pairs = zip(solved(solver, step_pct), solved(solver, step_pct / 2), strict=True)
+        return sum(_has_moved(study, *pair) for pair in pairs)
+
+    steps = {_ours: study.pushover.step_pct}
+    steps[push] = next(
+        step for step in PLAIN_STEPS_PCT if moved(push, step) <= moved(_ours, steps[_ours])
+    )
+    # Timed in turns, so that a machine whose speed wanders treats both alike.
+    seconds = dict.fromkeys(steps, 0.0)
+    for case, (solver, step_pct) in product(cases, steps.items()):
+        started = time.process_time()
+        solver(ops, case, step_pct)
+        seconds[solver] += time.process_time() - started
+    ended = {key: sum(each.completed for each in solved(key, step)) for key, step in steps.items()}
+    return [
+        Trial(step, len(cases), ended[key], moved(key, step), seconds[key])
+        for key, step in steps.items()
+    ]
 
 
-def _agree(study, whole, half):
+def _has_moved(study, whole, half):
+    """A curve that stops short is counted apart, and not held against its step."""
     if not (whole.completed and half.completed):
-        return True
+        return False
     for name, state in study.limit_states.items():
         first, second = (limit_state_row(state, each)["capacity"] for each in (whole, half))
         if abs(first / second - 1) > TOLERANCES.get(name, 0.01):
-            return False
-    return True
-
-
-def _seconds(function, *arguments):
-    started = time.process_time()
-    function(*arguments)
-    return time.process_time() - started
+            return True
+    return False

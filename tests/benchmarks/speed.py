@@ -56,10 +56,15 @@ def study(folder):
     shown = f"{cached.wall_s:.1f} s, or {share:.1%} of the first run"
     report("again, from the cache", shown, "3%", share <= 0.03)
 
-    step_pct, ended, count, plain_s, ours_s = measure(_compare).value
-    shown = f"{plain_s:.0f} s for our {ours_s:.0f} s; {ended} of them get to the end"
-    report(f"{count} pushovers in fixed steps of {step_pct:g}% of the height", shown)
-    ratio = plain_s / ours_s * solver_s / first.wall_s
+    ours, plain = measure(_compare).value
+    for what, trial in (
+        ("ours", ours),
+        (f"plain, {plain.step_pct:g}% of the height a step", plain),
+    ):
+        shown = f"{trial.seconds:.0f} s; {trial.ended} reach the end; halving moves {trial.moved}"
+        report(f"{trial.curves} pushovers, {what}", shown)
+    # The loop's time for the whole study is the solver's, in the subset's proportion.
+    ratio = plain.seconds / ours.seconds * solver_s / first.wall_s
     report("`capacity-lhs` against that loop", f"{ratio:.1f} times faster", "3", ratio >= 3)
 
 
