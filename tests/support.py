@@ -169,5 +169,5 @@ def solve(procedure, **inputs):
 
 
 def push(model, pattern="uniform", **options):
-    options = PushoverOptions(**options).model_dump()
+    options = PushoverOptions(**options).for_solver()
     return solve("pushover", model=model, load_pattern=pattern, options=options)

@@ -1,6 +1,6 @@
 """A pushover as a careful user would write it: one fixed roof step, with fallbacks.
 
-The frame, its loads and the reading of limit states are seistrack's, so only the stepping differs.
+The frame, its loads and the reading of limit states are seistrack's, so only the solving differs.
 """
 
 import os
@@ -40,7 +40,7 @@ FALLBACKS = (
 
 def push(ops, inputs, step_pct):
     """`step_pct` is a share of the building's height."""
-    model, options = build(ops, inputs), inputs["options"]
+    model, options = build(ops, inputs, fast=False), inputs["options"]
     levels_m = [floor.level_m for floor in model.floors]
     masses_t, modes = [floor.mass_t for floor in model.floors], sway_modes(ops, model)
     shares = force_shares(

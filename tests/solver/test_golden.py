@@ -18,6 +18,10 @@ GOLDEN = {
         125, 13386.9838, 163.242755, 9.28700085, 3, 263.204347, 0.812445199, 0.0485494988, 2, 1.0,
         9.6, 66.4752999, 2, 1.0, 0.529205422,
     ],
+    "rc-frame/1 pushover/1 fast": [
+        126, 13506.4048, 166.314484, 9.46284396, 3, 263.20457, 0.812446362, 0.0485495627, 2, 1,
+        9.6, 66.4752999, 2, 1, 0.529205422,
+    ],
     "rc-frame/1 adaptive-pushover/1": [
         98, 10186.4337, 65.9735299, 3.73158706, 4, 394.014818, 1.7182187, 0.0988935905, 2, 1.0,
         9.6, 66.4752999, 2, 1.0, 0.529205422,
@@ -56,10 +60,11 @@ def fingerprint(result):
 
 SPACE = built_in_model("torsion-fragility", "ME100", storeys=2, bays_m=[5.0], cross_bays_m=[4.0])
 STEEL = built_in_model("steel-stochastic-load", "steel5", storeys=3)
-PUSH = {"load_pattern": "triangular", "options": PushoverOptions(max_drift_pct=2).model_dump()}
+PUSH = {"load_pattern": "triangular", "options": PushoverOptions(max_drift_pct=2).for_solver()}
 CASES = {
     ("rc-frame", "modal"): lambda: solve("modal", model=small_model()),
     ("rc-frame", "pushover"): lambda: push(small_model(), "srss"),
+    ("rc-frame", "pushover", "fast"): lambda: push(small_model(), "srss", fast=True),
     ("rc-frame", "adaptive-pushover"): lambda: solve(
         "adaptive-pushover", model=small_model(), **PUSH
     ),

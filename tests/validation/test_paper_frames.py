@@ -13,9 +13,9 @@ PUBLISHED = {"rc3": (0.71, 0.91), "rc5": (0.90, 0.85), "rc8": (1.19, 0.79), "rc1
 TIED_TO_THE_PEAK = ("LS7", "LS8", "LS9")
 
 
-def capacities(building, pattern, sample, step_pct):
+def capacities(building, pattern, sample, step_pct, fast):
     model = STUDY.buildings[building].realise(draw_samples(STUDY, building)[sample].values).model
-    result = push(model, pattern, step_pct=step_pct)
+    result = push(model, pattern, step_pct=step_pct, fast=fast)
     assert (result["outcome"], result["stop_reason"]) == ("completed", "past-fall")
     points = [(row["drift_pct"], row["base_shear_kn"]) for row in result["rows"]["curve_point"]]
     events = {row["event"]: row for row in result["rows"]["damage_event"]}
@@ -45,11 +45,11 @@ def test_first_mode_meets_the_published_one(building):
     ],
 )
 def test_halving_the_step_moves_no_limit_state(building, pattern, sample):
-    whole, half = (capacities(building, pattern, sample, step) for step in (0.1, 0.05))
-    for name, capacity in whole.items():
-        assert capacity == pytest.approx(
-            half[name], rel=0.03 if name in TIED_TO_THE_PEAK else 0.01
-        ), name
+    half = capacities(building, pattern, sample, 0.05, fast=False)
+    for fast in (True, False):
+        for name, capacity in capacities(building, pattern, sample, 0.1, fast).items():
+            tolerance = 0.03 if name in TIED_TO_THE_PEAK else 0.01
+            assert capacity == pytest.approx(half[name], rel=tolerance), (name, fast)
 
 
 def test_about_one_sample_in_eighty_has_its_residual_strength_repaired():

@@ -129,7 +129,7 @@ def test_an_adaptive_push_starts_as_a_plain_one_and_finds_its_thresholds_in_orde
     inputs = {
         "model": frame,
         "load_pattern": "triangular",
-        "options": PushoverOptions(min_drift_pct=10).model_dump(),
+        "options": PushoverOptions(min_drift_pct=10).for_solver(),
     }
     adaptive = solve("adaptive-pushover", **inputs)
     inputs["options"]["max_drift_pct"] = 0.1

@@ -104,7 +104,7 @@ def test_once_the_mechanism_forms_a_hinge_turns_with_the_sway():
 
 def test_the_load_is_the_first_mode_plus_a_share_of_each_higher_one(modal):
     masses, _, shapes = modal
-    options = PushoverOptions(max_drift_pct=0.05).model_dump()
+    options = PushoverOptions(max_drift_pct=0.05).for_solver()
     accelerations = [1.0, -0.8, 0.5, 0.0, 1.2]
     result = solve(
         "pushover",

@@ -16,6 +16,9 @@ from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 KPA_PER_MPA = 1000.0
 # Hinge-Radau integration has six sections; the hinges are the first and the last.
 HINGE_SECTIONS = (1, 6)
+# In kN m, and about 0.01 kN m of moment. OpenSees' own 1e-12 costs most members one more
+# iteration; at 1e-4, a softening hinge can settle on a false state.
+FAST_MEMBER_TOLERANCE = 1e-8
 
 
 def place_joints(ops: Any, frame: Definition) -> tuple[dict[Joint, int], Model]:
@@ -54,13 +57,19 @@ def define_member(
     nodes: dict[Joint, int],
     section: int,
     hinge_m: float,
-    p_delta: bool,
+    frame: Definition,
 ) -> None:
     """A force-based member with `section` at its ends and `section + 1` between."""
     start, end = member.offsets_m
     offsets = (0.0, start, 0.0, -end) if member.is_column else (start, 0.0, -end, 0.0)
     ops.geomTransf(
-        "PDelta" if member.is_column and p_delta else "Linear", tag, "-jntOffset", *offsets
+        "PDelta" if member.is_column and frame["p_delta"] else "Linear", tag, "-jntOffset", *offsets
     )
     ops.beamIntegration("HingeRadau", tag, section, hinge_m, section, hinge_m, section + 1)
-    ops.element("forceBeamColumn", tag, *(nodes[joint] for joint in member.ends), tag, tag)
+    ends = (nodes[joint] for joint in member.ends)
+    ops.element("forceBeamColumn", tag, *ends, tag, tag, *member_iteration(frame))
+
+
+def member_iteration(frame: Definition) -> tuple[Any, ...]:
+    """The arguments that say how far a force-based member iterates."""
+    return ("-iter", 10, FAST_MEMBER_TOLERANCE) if frame.get("fast") else ()

@@ -26,7 +26,8 @@ BUILDERS: dict[str, Callable[[Any, Inputs], Model]] = {
 
 
 def build(ops: Any, inputs: Inputs, **changes: Any) -> Model:
-    return BUILDERS[inputs["model"]["type"]](ops, {**inputs["model"], **changes})
+    fast = inputs.get("options", {}).get("fast")
+    return BUILDERS[inputs["model"]["type"]](ops, {**inputs["model"], "fast": fast, **changes})
 
 
 def solve_modal(ops: Any, inputs: Inputs) -> Result:
@@ -71,7 +72,7 @@ def solve_history(ops: Any, inputs: Inputs) -> Result:
         record = until_faded(record, options["step_s"], period_s, options["fade"])
     return shake(
         ops,
-        lambda yielding: build(ops, inputs, yielding_beams=yielding, fast=options.get("fast")),
+        lambda yielding: build(ops, inputs, yielding_beams=yielding),
         [inputs["scale"] * value for value in record],
         options,
     )

@@ -197,7 +197,11 @@ class Pushover:
             per_pct_m = max(self._movement_m[floor] / fastest_pct, least_m)
             increment_m = attempt.size * step_pct * per_pct_m
             self._ops.integrator("DisplacementControl", node, 1, increment_m)
-            use_algorithm(self._ops, self._model, attempt.algorithm, attempt.iterations)
+            # Newton's failures take a quarter of a push's time, nearly all after it is lost.
+            impatient = rung == 0 and bool(self._options.get("fast"))
+            use_algorithm(
+                self._ops, self._model, attempt.algorithm, attempt.iterations, impatient=impatient
+            )
             if self._ops.analyze(1) == 0:
                 self.rescue_steps += rung > 0
                 return True

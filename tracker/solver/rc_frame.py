@@ -26,9 +26,7 @@ def build_rc_frame(ops: Any, frame: Definition) -> Model:
     for element, member in enumerate(frame_members(frame), start=1):
         # In double curvature the shear span is half the clear length.
         hinge_m = frame["hinge_length_ratio"] * member.clear_length_m / 2
-        define_member(
-            ops, element, member, nodes, sections[member.section], hinge_m, frame["p_delta"]
-        )
+        define_member(ops, element, member, nodes, sections[member.section], hinge_m, frame)
         section = frame["sections"][member.section]
         hinges += fibre_hinges(member.name, member.is_column, element, section, frame, ("depth_m",))
     return replace(bare, hinges=hinges)

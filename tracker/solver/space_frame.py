@@ -6,7 +6,7 @@ from typing import Any
 
 from tracker.solver.hinges import FibreHinge, PlasticHinge
 from tracker.solver.model import Column, Floor, Model
-from tracker.solver.planar_frame import HINGE_SECTIONS, KPA_PER_MPA
+from tracker.solver.planar_frame import HINGE_SECTIONS, KPA_PER_MPA, member_iteration
 from tracker.solver.rc_frame import CORE, COVER, STEEL, define_materials, fibre_hinges
 from tracker.structures.planar import Definition, storey_heights_m
 from tracker.structures.space import TeeBeam, cracked_torsion_m4, line_weights_kn, plan_m, tee_beam
@@ -18,9 +18,6 @@ BEAM_HARDENING = 0.01
 # A square plan has two equal periods, whose shapes are then any mix of the two directions.
 # Making the frame this much lighter across parts them, and puts the one along first.
 ACROSS_MASS = 0.9999
-# In kN m, and about 0.01 kN m of moment. OpenSees' own 1e-12 costs most members one more
-# iteration; at 1e-4, a softening hinge can settle on a false state.
-FAST_MEMBER_TOLERANCE = 1e-8
 
 
 def build_space_frame(ops: Any, frame: Definition) -> Model:
@@ -51,7 +48,7 @@ def build_space_frame(ops: Any, frame: Definition) -> Model:
     hinges: list[FibreHinge | PlasticHinge] = []
     columns, elastic_beams, element = [], {}, 0
     yielding = frame.get("yielding_beams")
-    iteration = ("-iter", 10, FAST_MEMBER_TOLERANCE) if frame.get("fast") else ()
+    iteration = member_iteration(frame)
     for floor, (i, j) in joints[len(plan) :]:
         element, top = element + 1, nodes[floor, (i, j)]
         name, ends = f"column {i + 1}-{j + 1}, storey {floor}", (nodes[floor - 1, (i, j)], top)

@@ -25,9 +25,14 @@ def start_statics(ops: Any, model: Model) -> None:
     ops.analysis("Static")
 
 
-def use_algorithm(ops: Any, model: Model, algorithm: tuple[str, ...], iterations: int) -> None:
+def use_algorithm(
+    ops: Any, model: Model, algorithm: tuple[str, ...], iterations: int, *, impatient: bool = False
+) -> None:
+    """An `impatient` one gives up the second time that the out-of-balance force grows."""
     weight_kn = math.fsum(floor.weight_kn for floor in model.floors)
-    ops.test("NormUnbalance", BALANCE_TOLERANCE * weight_kn, iterations)
+    # No printing, the 2-norm, and the number of times that it may grow.
+    limits = (0, 2, 1) if impatient else ()
+    ops.test("NormUnbalance", BALANCE_TOLERANCE * weight_kn, iterations, *limits)
     ops.algorithm(*algorithm)
 
 

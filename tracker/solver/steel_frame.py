@@ -33,7 +33,7 @@ def build_steel_frame(ops: Any, frame: Definition) -> Model:
         ops.section("Aggregator", tag, tag, "P", tag + 1, "Mz")
         ops.section("Elastic", tag + 1, modulus_kpa, section["area_m2"], section["inertia_m4"])
         hinge_m = HINGE_SHARE * member.clear_length_m
-        define_member(ops, element, member, nodes, tag, hinge_m, frame["p_delta"])
+        define_member(ops, element, member, nodes, tag, hinge_m, frame)
         hinges += [
             PlasticHinge(
                 member.name, member.is_column, element, number, plastic_knm, rigidity, hinge_m

@@ -44,13 +44,19 @@ class Sampling(Spec):
 class PushoverOptions(Spec):
     """The push goes on until both `min_drift_pct` and the `fall` in resistance are passed, or
     to `max_drift_pct`. `step_pct` is the largest step in storey drift, and scales the smaller
-    ones. `corner_period_s` is Tg of the GB 50011 spectrum behind the SRSS pattern."""
+    ones. `corner_period_s` is Tg of the GB 50011 spectrum behind the SRSS pattern.
+    With `fast`, less time goes to iterations that change nothing or lead nowhere."""
 
     step_pct: Annotated[Number, Field(ge=0.001, le=1)] = 0.1
     min_drift_pct: Drift = 4.0
     max_drift_pct: Drift = 10.0
     fall: Fall = 0.2
     corner_period_s: Annotated[Number, Field(ge=0.1, le=1.2)] = 0.35
+    fast: Flag | None = None
+
+    def for_solver(self) -> dict[str, float]:
+        """An option that is not set stays out of the analysis's key."""
+        return self.model_dump(exclude_none=True)
 
 
 class LimitState(Spec):
@@ -171,4 +177,4 @@ class CapacityStudy(Study):
         """The options as the solver gets them: it also passes every limit state's drift."""
         drifts = [state.drift_pct or 0.0 for state in self.limit_states.values()]
         furthest = max(self.pushover.min_drift_pct, *drifts)
-        return self.pushover.model_dump() | {"min_drift_pct": furthest}
+        return self.pushover.for_solver() | {"min_drift_pct": furthest}

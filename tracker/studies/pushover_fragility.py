@@ -52,7 +52,7 @@ def execute(context: RunContext, study: PushoverFragilityStudy) -> None:
         plain = {
             "model": nominal,
             "load_pattern": "first-mode",
-            "options": study.pushover.model_dump(),
+            "options": study.pushover.for_solver(),
         }
         link = {"building": name, "load_pattern": "first-mode"}
         nominal_id, *ids = context.evaluate(
@@ -91,7 +91,7 @@ def count_analyses(study: PushoverFragilityStudy) -> dict[str, int]:
 def _request(
     study: PushoverFragilityStudy, building: str, load: LoadModel, point: Point
 ) -> Request:
-    request = pushover_request(study, building, "stochastic", point, study.pushover.model_dump())
+    request = pushover_request(study, building, "stochastic", point, study.pushover.for_solver())
     return replace(
         request,
         inputs={**request.inputs, "mode_accelerations": load.accelerations(point)},

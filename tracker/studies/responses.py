@@ -18,7 +18,7 @@ def push_points(
     context: RunContext, study: ReliabilityStudy, points: Sequence[tuple[str, Point]]
 ) -> list[StoredPushover]:
     """For pairs of a building and one of its stored samples."""
-    options = study.pushover.model_dump()
+    options = study.pushover.for_solver()
     requests = [
         pushover_request(study, name, study.load_pattern, point, options) for name, point in points
     ]

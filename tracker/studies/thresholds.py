@@ -18,7 +18,7 @@ def store_thresholds(
 ) -> dict[str, dict[str, float]]:
     """Returns each building's thresholds in percent, by limit state."""
     if needs_pushovers(study):
-        options = study.pushover.model_dump()
+        options = study.pushover.for_solver()
         requests = [
             pushover_request(study, building, pattern, point, options)
             for building, point in medians.items()
