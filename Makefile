@@ -10,7 +10,7 @@ demo: .venv/installed
 	@echo "To use these commands: . $(BIN)/activate"
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks

@@ -59,9 +59,8 @@ def test_fragilities_of_separate_records_pool_to_that_of_all_of_them(tracker):
     changes = {
         "method": "stripes",
         "limit_states": {"one": 1.0},
-        "intensities_g": np.arange(4, 15).tolist(),
+        "intensities_g": [level / 10 for level in range(4, 15)],
     }
-    changes["intensities_g"] = [level / 10 for level in changes["intensities_g"]]
     whole, *halves = (
         tracker.run(DATA / "dynamic.toml", overrides=changes | {"records": records}, mirror=False)
         for records in (names, names[:2], names[2:])

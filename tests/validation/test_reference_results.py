@@ -77,6 +77,6 @@ def test_the_command_says_when_a_name_means_a_later_run(tracker):
     study = "response-surface-published"
     first = seistrack(tracker, "import", "--reference", study)
     assert first.stdout.endswith(f"{study}: imported\n") and "later run" not in first.stderr
-    tracker.run(study, quick=True, mirror=False)
+    tracker.run(study, overrides={"samples.monte_carlo": 100}, mirror=False)
     second = seistrack(tracker, "import", "--reference", study)
     assert "already here" in second.stdout and f"give {first.stdout[:12]}" in second.stderr

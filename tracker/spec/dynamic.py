@@ -45,6 +45,11 @@ def sa_name(period_s: float) -> str:
     return f"SA({period_s:g})" if period_s % 1 else f"SA({period_s:.1f})"
 
 
+def measure_at(intensity: str, period_s: float) -> str:
+    """`PGA` or `SA(period)`, for a building of this period. T1 is taken to two decimals."""
+    return sa_name(max(round(period_s, 2), 0.01)) if intensity == "SA(T1)" else intensity
+
+
 def _grouped(records: Any) -> Any:
     return records if isinstance(records, dict) else {POOLED: records}
 

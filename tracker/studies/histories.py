@@ -7,7 +7,7 @@ from typing import Any
 
 from tracker.errors import SeistrackError
 from tracker.spec.building import Realisation
-from tracker.spec.dynamic import HistoryOptions, sa_name
+from tracker.spec.dynamic import HistoryOptions, measure_at
 from tracker.spec.tables import Table
 from tracker.store.analyses import outcomes_of, results_of
 from tracker.store.motions import load_motion
@@ -125,10 +125,7 @@ class Shaker:
         self._unscaled_g: dict[tuple[str, str], float] = {}
 
     def measure(self, building: str) -> str:
-        """`PGA` or `SA(period)`. T1 is taken to two decimals, in the name and in the scaling."""
-        if self._intensity != "SA(T1)":
-            return self._intensity
-        return sa_name(max(round(self._periods_s[building], 2), 0.01))
+        return measure_at(self._intensity, self._periods_s[building])
 
     def scale(self, building: str, record: str, intensity_g: float) -> float:
         measure, motion = self.measure(building), self.motions[record]

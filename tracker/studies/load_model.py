@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tracker.probability.streams import Array
-from tracker.spec.dynamic import sa_name
+from tracker.spec.dynamic import measure_at
 from tracker.spec.pushover_fragility import PushoverFragilityStudy
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 from tracker.studies.context import Point, RunContext
@@ -67,11 +67,7 @@ def load_model(context: RunContext, study: PushoverFragilityStudy, building: str
     masses_t = np.array([floor["mass_t"] for floor in floors])
     participation = (moves * masses_t).sum(axis=1) / (moves**2 * masses_t).sum(axis=1)
     periods_s = np.array([mode["period_s"] for mode in modes])
-    im = (
-        sa_name(max(round(periods_s[0], 2), 0.01))
-        if study.intensity == "SA(T1)"
-        else study.intensity
-    )
+    im = measure_at(study.intensity, periods_s[0])
     design_g = study.spectrum.at(0.0 if im == "PGA" else float(im[3:-1]))
     return LoadModel(
         im,
