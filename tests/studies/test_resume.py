@@ -113,7 +113,7 @@ def test_a_full_disk_is_a_clear_error(tracker, expected):
 
 def test_a_lost_connection_is_a_clear_error(new_tracker, postgres_server, expected):
     tracker = new_tracker("postgres")
-    name = tracker.home.name
+    name = tracker._connections.url.database
     assert not stored(tracker)
     with started(tracker, *RUN) as process:
         wait_for_analyses(tracker, process, 3)
