@@ -83,6 +83,7 @@ CHANGES = {
     "a file more": (lambda files, _: files.update({"../escape": b"x"}), False, "manifest lists"),
     "a column": (lambda _, manifest: manifest["tables"]["run"]["columns"].append("x"), False, "not one of its format"),
     "the format": (lambda _, manifest: manifest.update(format="9999"), False, "newer release"),
+    "the packing": (lambda _, manifest: manifest.update(seistrack_archive=99), False, "newer release"),
     "the size": (lambda files, _: files.update({"seal.jsonl": b" " * 90_000_000}), False, "oversized"),
 }  # fmt: skip
 

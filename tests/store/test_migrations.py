@@ -73,11 +73,11 @@ def test_a_database_of_each_format_opens_whole_and_can_be_worked_in(tracker, ver
         assert tracker.rerun(run_id, mirror=False).verdict in ("identical", "within tolerance")
 
 
-@pytest.mark.parametrize("version", FORMATS)
-def test_an_archive_of_each_format_has_the_rows_of_its_database(either, new_tracker, version):
+@pytest.mark.parametrize("name", [*FORMATS, "0005.container-2"])
+def test_an_archive_of_each_format_has_the_rows_of_its_database(either, new_tracker, name):
     reference = new_tracker()
-    install(reference, version)
-    either.import_archives(DATA / "formats" / f"{version}.seistrack")
+    install(reference, name[:4])
+    either.import_archives(DATA / "formats" / f"{name}.seistrack")
     assert dump(either) == dump(reference)
 
 

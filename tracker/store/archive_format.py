@@ -106,7 +106,9 @@ class ArchiveReader:
             table = json.loads(member.read(LONGEST_LINE_BYTES))
         if isinstance(table, dict) and table.keys() >= {"seistrack_archive", "format"}:
             found = table["format"]
-            if table["seistrack_archive"] not in CONTAINER_VERSIONS or found not in known_formats():
+            if table["seistrack_archive"] not in CONTAINER_VERSIONS:
+                raise InputError(f"{self.path}: is packed by a newer release. Update seistrack.")
+            if found not in known_formats():
                 raise InputError(
                     f"{self.path}: has format {found}, from a newer release; this one knows "
                     f"formats up to {known_formats()[-1]}. Update seistrack."
