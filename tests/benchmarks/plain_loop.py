@@ -40,7 +40,7 @@ FALLBACKS = (
 
 def push(ops, inputs, step_pct):
     """`step_pct` is a share of the building's height."""
-    model, options = build(ops, inputs, fast=False), inputs["options"]
+    model, options = build(ops, inputs), inputs["options"]
     levels_m = [floor.level_m for floor in model.floors]
     masses_t, modes = [floor.mass_t for floor in model.floors], sway_modes(ops, model)
     shares = force_shares(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from tracker.solver.hinges import PlasticHinge
+from tracker.solver.hinges import FibreHinge, PlasticHinge
 from tracker.solver.model import Model
 from tracker.solver.statics import GRAVITY_PATTERN, apply_gravity
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
@@ -22,6 +22,9 @@ ATTEMPTS = (
 FAST_BALANCE = 0.004
 """The out-of-balance force that a fast step may keep, as a share of the ground's peak force."""
 NEAR_YIELD = 0.7
+FALSE_AXIAL_STRAIN = 0.1
+"""A force-based member can report convergence with its two ends strained hugely in opposite
+senses, since their errors cancel. It then carries no moment, and the frame seems to fail."""
 
 
 def shake(
@@ -32,14 +35,21 @@ def shake(
 ) -> dict[str, Any]:
     """`build` is told which beams must be able to yield; the rest may be elastic, which is much
     faster. If one of those passes its yield moment, the history starts again with none of them
-    elastic, or in a `fast` history with only those that stayed well short of yield."""
+    elastic, or in a `fast` history with only those that stayed well short of yield.
+
+    A `fast` history is watched for false states, and starts again in plain steps if it meets one.
+    """
     yielding: set[int] = set()
+    is_watched = bool(options.get("fast"))
     while True:
-        history = History(ops, build(yielding), options)
+        history = History(ops, build(yielding), options, is_watched)
         outcome, reason = history.run(ground_g)
-        if reason != "beam-yielded":
+        if reason == "beam-yielded":
+            yielding |= history.beams_loaded_to(NEAR_YIELD if options.get("fast") else 0.0)
+        elif reason == "false-state" and options.get("fast"):
+            options = {**options, "fast": False}
+        else:
             break
-        yielding |= history.beams_loaded_to(NEAR_YIELD if options.get("fast") else 0.0)
     return {
         "outcome": outcome,
         "stop_reason": reason,
@@ -53,8 +63,12 @@ class History:
     With `trace` it also keeps the roof's movement, and the floors' state at the roof's peak.
     With `fast` a step ends on the force left over, which mostly takes one iteration and not two."""
 
-    def __init__(self, ops: Any, model: Model, options: Mapping[str, Any]) -> None:
+    def __init__(
+        self, ops: Any, model: Model, options: Mapping[str, Any], is_watched: bool
+    ) -> None:
         self._ops, self._model, self._options = ops, model, options
+        fibres = [hinge for hinge in model.hinges if isinstance(hinge, FibreHinge)]
+        self._watched = [hinge.element for hinge in fibres if is_watched and hinge.section == 1]
         self._drifts_pct = [0.0] * len(model.columns)
         self._peaks = [(0.0, 0.0)] * len(model.columns)
         plastic = [hinge for hinge in model.hinges if isinstance(hinge, PlasticHinge)]
@@ -86,6 +100,9 @@ class History:
             jumps = (abs(new - old) for new, old in zip(drifts_pct, self._drifts_pct, strict=True))
             if not all(jump <= LARGEST_DRIFT_STEP_PCT for jump in jumps):
                 return "diverged", "unphysical-step"
+            strains = (ops.sectionDeformation(element, 1)[0] for element in self._watched)
+            if max(map(abs, strains), default=0.0) > FALSE_AXIAL_STRAIN:
+                return "diverged", "false-state"
             if self._beam_has_yielded():
                 return "diverged", "beam-yielded"
             self._record(drifts_pct, time_s)

@@ -17,7 +17,7 @@ KPA_PER_MPA = 1000.0
 # Hinge-Radau integration has six sections; the hinges are the first and the last.
 HINGE_SECTIONS = (1, 6)
 # In kN m, and about 0.01 kN m of moment. OpenSees' own 1e-12 costs most members one more
-# iteration; at 1e-4, a softening hinge can settle on a false state.
+# iteration. It is for pushovers only: as cracks close in a history, it lets false states through.
 FAST_MEMBER_TOLERANCE = 1e-8
 
 

@@ -26,8 +26,7 @@ BUILDERS: dict[str, Callable[[Any, Inputs], Model]] = {
 
 
 def build(ops: Any, inputs: Inputs, **changes: Any) -> Model:
-    fast = inputs.get("options", {}).get("fast")
-    return BUILDERS[inputs["model"]["type"]](ops, {**inputs["model"], "fast": fast, **changes})
+    return BUILDERS[inputs["model"]["type"]](ops, {**inputs["model"], **changes})
 
 
 def solve_modal(ops: Any, inputs: Inputs) -> Result:
@@ -52,7 +51,8 @@ def solve_pushover(ops: Any, inputs: Inputs, *, adaptive: bool = False) -> Resul
         shares = force_shares(
             inputs["load_pattern"], masses_t, levels_m, modes, options["corner_period_s"]
         )
-    result = push(ops, lambda: build(ops, inputs), shares, options, adaptive=adaptive)
+    fast = options.get("fast")
+    result = push(ops, lambda: build(ops, inputs, fast=fast), shares, options, adaptive=adaptive)
     result["rows"] |= _modal_rows(model, modes, list(shares))
     return result
 
