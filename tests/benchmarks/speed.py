@@ -7,7 +7,7 @@ import time
 
 from tests.benchmarks.measuring import call, command, measure, report
 
-PAPERS_HISTORIES = 19_560
+MODELS = 5
 
 
 def commands(folder):
@@ -21,18 +21,22 @@ def commands(folder):
         seconds = statistics.median(_command_s(arguments) for _ in range(7))
         report(what, f"{seconds:.2f} s", f"{target_s} s", seconds <= target_s)
 
-    # The reference run says what the long study took, and saves running it again.
-    [[count, hours]] = call(
-        home,
-        None,
-        "sql",
-        """SELECT COUNT(CASE WHEN a.procedure = 'response-history' THEN 1 END), SUM(a.seconds) / 3600
+    _torsion(home)
+
+
+def _torsion(home):
+    """The reference run says what the long study took, and saves running it again."""
+    query = """SELECT COUNT(DISTINCT a.building), SUM(a.seconds) / 3600 / 2,
+            COUNT(CASE WHEN a.procedure = 'response-history' THEN 1 END)
         FROM v_latest_run r JOIN v_analysis a ON a.run_id = r.run_id
-        WHERE r.study = 'torsion-fragility'""",
-    ).to_numpy()
-    share = f"{count:.0f}, or {count / PAPERS_HISTORIES:.0%} of the paper's"
-    report("histories of `torsion-fragility`", share, "3,000; aim for 2,000", count <= 3000)
-    report("their solver time, over two workers", f"{hours / 2:.1f} h", "3 h", hours / 2 <= 3)
+        WHERE r.study = 'torsion-fragility'"""
+    [[models, hours, count]] = call(home, None, "sql", query).to_numpy()
+    report(
+        f"`torsion-fragility`, {models:.0f} of its {MODELS} models",
+        f"{count:.0f} histories; {hours:.1f} h of solving on each of two workers",
+        "3,000 and 3 h for all",
+        (count <= 3000 and hours <= 3) if models == MODELS else None,
+    )
 
 
 def _command_s(arguments):

@@ -6,6 +6,7 @@ from typing import Any
 
 from tracker.solver.hinges import FibreHinge, PlasticHinge
 from tracker.solver.model import Model
+from tracker.solver.planar_frame import HINGE_SECTIONS
 from tracker.solver.statics import GRAVITY_PATTERN, apply_gravity
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
@@ -67,8 +68,8 @@ class History:
         self, ops: Any, model: Model, options: Mapping[str, Any], is_watched: bool
     ) -> None:
         self._ops, self._model, self._options = ops, model, options
-        fibres = [hinge for hinge in model.hinges if isinstance(hinge, FibreHinge)]
-        self._watched = [hinge.element for hinge in fibres if is_watched and hinge.section == 1]
+        fibres = {hinge.element for hinge in model.hinges if isinstance(hinge, FibreHinge)}
+        self._watched = fibres if is_watched else set()
         self._drifts_pct = [0.0] * len(model.columns)
         self._peaks = [(0.0, 0.0)] * len(model.columns)
         plastic = [hinge for hinge in model.hinges if isinstance(hinge, PlasticHinge)]
@@ -100,8 +101,7 @@ class History:
             jumps = (abs(new - old) for new, old in zip(drifts_pct, self._drifts_pct, strict=True))
             if not all(jump <= LARGEST_DRIFT_STEP_PCT for jump in jumps):
                 return "diverged", "unphysical-step"
-            strains = (ops.sectionDeformation(element, 1)[0] for element in self._watched)
-            if max(map(abs, strains), default=0.0) > FALSE_AXIAL_STRAIN:
+            if any(map(self._is_in_false_state, self._watched)):
                 return "diverged", "false-state"
             if self._beam_has_yielded():
                 return "diverged", "beam-yielded"
@@ -183,6 +183,12 @@ class History:
         ops.algorithm(*algorithm)
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
+
+    def _is_in_false_state(self, element: int) -> bool:
+        first = self._ops.sectionDeformation(element, HINGE_SECTIONS[0])[0]
+        if abs(first) <= FALSE_AXIAL_STRAIN:
+            return False
+        return bool(first * self._ops.sectionDeformation(element, HINGE_SECTIONS[1])[0] < 0)
 
     def _beam_has_yielded(self) -> bool:
         peaks_knm, has_yielded = self._beam_moments_knm, False
