@@ -339,7 +339,7 @@ class Tracker:
         return import_archives(self._database(), [Path(file) for file in files], self.home)
 
     def import_reference(self, *studies: str) -> list[Imported]:
-        """Imports the full runs that come with these built-in studies, or with all."""
+        """Imports the runs that come with these built-in studies, or with all."""
         from tracker.spec.loading import reference_archives
 
         return self.import_archives(*reference_archives(*studies))

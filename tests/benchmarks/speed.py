@@ -47,8 +47,6 @@ def _command_s(arguments):
 
 def study(folder):
     home = folder / "study"
-    setting_up = measure(command, home, None, "sync")
-    report("a new home, with its database and MLflow's", f"{setting_up.wall_s:.0f} s")
     first, cached = (
         measure(command, home, None, "run", "capacity-lhs", "--jobs", 2) for _ in range(2)
     )
@@ -61,8 +59,6 @@ def study(folder):
     share = cached.wall_s / first.wall_s
     shown = f"{cached.wall_s:.1f} s, or {share:.1%} of the first run"
     report("again, from the cache", shown, "3%", share <= 0.03)
-    alone_s = measure(command, home, None, "run", "capacity-lhs", "--no-mlflow").wall_s
-    report("the same with `--no-mlflow`", f"{alone_s:.1f} s, or {alone_s / first.wall_s:.1%}")
 
     ours, plain = measure(_compare).value
     for what, trial in (

@@ -36,7 +36,7 @@ def import_(
         bool,
         typer.Option(
             "--reference",
-            help="Import the built-in studies' full runs: all, or those named in place of files.",
+            help="Import the built-in studies' results: all, or those named in place of files.",
         ),
     ] = False,
 ) -> None:

@@ -35,7 +35,7 @@ def demo(
     print_summary(tracker.show(run))
     print(f"\nOpen the report: {page.resolve().as_uri()}\n\nTry next:")
     for line, purpose in {
-        "import --reference": "load the five papers' results, at full size",
+        "import --reference": "load the five papers' results",
         "ui": "compare the runs in MLflow",
         'sql "SELECT * FROM v_building"': "query the results",
         "rerun demo": "recompute them and compare",

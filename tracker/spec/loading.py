@@ -60,7 +60,7 @@ def built_in_titles() -> dict[str, str]:
 
 
 def reference_archives(*studies: str) -> list[Path]:
-    """The archive of a full run of each of these built-in studies, or of all."""
+    """The archive that comes with each of these built-in studies, or of all."""
     built_in = built_in_studies()
     for name in studies:
         if name not in built_in:
