@@ -5,6 +5,9 @@ import json
 import math
 from collections.abc import Mapping
 
+KEY_DIGITS = 10
+"""Computed inputs are rounded, so that another machine's last digit does not change a key."""
+
 
 def canonical(value: object) -> str:
     """The exact text that `digest` hashes. Refuses NaN, infinity and any type JSON lacks."""
@@ -14,6 +17,10 @@ def canonical(value: object) -> str:
 def digest(value: object) -> str:
     """SHA-256 of the canonical text, in hexadecimal."""
     return hashlib.sha256(canonical(value).encode()).hexdigest()
+
+
+def rounded(value: float, digits: int = KEY_DIGITS) -> float:
+    return float(f"{value:.{digits}g}")
 
 
 def _plain(value: object) -> object:

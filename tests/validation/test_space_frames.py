@@ -6,11 +6,11 @@ import pytest
 
 from tests.support import built_in_model, shake, solve, wave
 from tracker.formats.far_field import far_field_record
-from tracker.hashing import canonical
+from tracker.hashing import canonical, rounded
 from tracker.spec.capacity import PushoverOptions
 from tracker.structures.motion import Motion
 from tracker.structures.space import line_weights_kn, plan_m
-from tracker.studies.histories import rayleigh_damping, rounded
+from tracker.studies.histories import rayleigh_damping
 
 PUBLISHED = {
     "ME000": (0.8982, 0.8879),

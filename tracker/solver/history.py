@@ -88,8 +88,7 @@ class History:
         self._at_rest_m = self._sway_m()
         ops.wipeAnalysis()
         self._damp()
-        weight_kn = math.fsum(floor.weight_kn for floor in self._model.floors)
-        self._ground_force_kn = weight_kn * max(map(abs, ground_g))
+        self._ground_force_kn = self._model.weight_kn * max(map(abs, ground_g))
         values = [STANDARD_GRAVITY_M_S2 * value for value in ground_g]
         ops.timeSeries("Path", SHAKING, "-dt", float(options["step_s"]), "-values", *values)
         ops.pattern("UniformExcitation", SHAKING, 1, "-accel", SHAKING)

@@ -69,6 +69,10 @@ class Model:
     has_own_gravity: bool = False
 
     @property
+    def weight_kn(self) -> float:
+        return math.fsum(floor.weight_kn for floor in self.floors)
+
+    @property
     def vertical(self) -> int:
         """The degree of freedom that points up."""
         return 3 if self.in_space else 2
@@ -100,7 +104,7 @@ def sway_modes(ops: Any, model: Model) -> list[SwayMode]:
         raise ValueError("the model is a mechanism: its first eigenvalue is not positive")
     # A user's model may have fewer masses than this asks modes for; the rest are infinite.
     eigenvalues = list(takewhile(lambda value: 0 < value < 1e30, eigenvalues))
-    total_kn = math.fsum(floor.weight_kn for floor in model.floors)
+    total_kn = model.weight_kn
     modes = []
     for number, eigenvalue in enumerate(eigenvalues, start=1):
         by_floor = [

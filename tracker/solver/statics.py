@@ -1,6 +1,5 @@
 """Static analysis settings, and gravity."""
 
-import math
 from typing import Any
 
 from tracker.solver.model import Model
@@ -29,10 +28,9 @@ def use_algorithm(
     ops: Any, model: Model, algorithm: tuple[str, ...], iterations: int, *, impatient: bool = False
 ) -> None:
     """An `impatient` one gives up the second time that the out-of-balance force grows."""
-    weight_kn = math.fsum(floor.weight_kn for floor in model.floors)
     # No printing, the 2-norm, and the number of times that it may grow.
     limits = (0, 2, 1) if impatient else ()
-    ops.test("NormUnbalance", BALANCE_TOLERANCE * weight_kn, iterations, *limits)
+    ops.test("NormUnbalance", BALANCE_TOLERANCE * model.weight_kn, iterations, *limits)
     ops.algorithm(*algorithm)
 
 

@@ -1,4 +1,4 @@
-"""Moves many rows in and out as plain tuples, at a third of the cost of SQLAlchemy's dicts."""
+"""Moves many rows in and out as plain tuples, without SQLAlchemy's dict for each."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any

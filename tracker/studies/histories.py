@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tracker.errors import SeistrackError
+from tracker.hashing import rounded
 from tracker.spec.building import Realisation
 from tracker.spec.dynamic import HistoryOptions, measure_at
 from tracker.spec.tables import Table
@@ -14,8 +15,6 @@ from tracker.store.motions import load_motion
 from tracker.studies.context import Point, RunContext
 from tracker.studies.evaluation import Request
 
-KEY_DIGITS = 10
-"""Computed inputs are rounded, so that another machine's last digit does not change a key."""
 SECOND_DAMPED_PERIOD = 0.2
 
 
@@ -46,10 +45,6 @@ class Peak:
         if not self.completed and self.drift_pct < threshold_pct:
             return math.nan
         return math.log(threshold_pct / max(self.drift_pct, 1e-12))
-
-
-def rounded(value: float, digits: int = KEY_DIGITS) -> float:
-    return float(f"{value:.{digits}g}")
 
 
 def rayleigh_damping(damping: float, main_period_s: float, period_s: float) -> float:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
 
-from tracker.studies.histories import Peak, rounded
+from tracker.hashing import rounded
+from tracker.studies.histories import Peak
 
 
 @dataclass(frozen=True)

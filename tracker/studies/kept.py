@@ -2,11 +2,9 @@
 
 import json
 
-from tracker.hashing import digest
+from tracker.hashing import digest, rounded
 from tracker.probability.streams import Stream
 from tracker.store.database import Database, Record
-
-SAME_DIGITS = 10
 
 
 class Kept:
@@ -39,7 +37,5 @@ class Kept:
 
 
 def _rounded_hash(procedure: str, canonical_inputs: str) -> str:
-    inputs = json.loads(
-        canonical_inputs, parse_float=lambda x: float(f"{float(x):.{SAME_DIGITS}g}")
-    )
+    inputs = json.loads(canonical_inputs, parse_float=lambda text: rounded(float(text)))
     return digest([procedure, inputs])

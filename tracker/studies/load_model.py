@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tracker.hashing import rounded
 from tracker.probability.streams import Array
 from tracker.spec.dynamic import measure_at
 from tracker.spec.pushover_fragility import PushoverFragilityStudy
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 from tracker.studies.context import Point, RunContext
-from tracker.studies.histories import building_modes, rounded
+from tracker.studies.histories import building_modes
 
 
 @dataclass(frozen=True)

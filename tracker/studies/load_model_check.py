@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tracker.hashing import digest
+from tracker.hashing import digest, rounded
 from tracker.probability.streams import Array
 from tracker.spec.pushover_fragility import PushoverFragilityStudy
 from tracker.spec.tables import Table
@@ -23,7 +23,6 @@ from tracker.studies.histories import (
     Shaker,
     Shaking,
     rayleigh_damping,
-    rounded,
     store_records,
 )
 from tracker.studies.load_model import LoadModel

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from tracker.errors import SeistrackError
+from tracker.hashing import rounded
 from tracker.probability.fragility import fit_fragility
 from tracker.probability.streams import Array, Stream
 from tracker.spec.pushover_fragility import HingeLimit, PushoverFragilityStudy
@@ -22,7 +23,6 @@ from tracker.studies.context import Point, RunContext
 from tracker.studies.evaluation import Request
 from tracker.studies.fragility_models import store_fragility_model
 from tracker.studies.hinge_demands import DemandCurve, demand_curves
-from tracker.studies.histories import rounded
 from tracker.studies.load_model import LoadModel, load_model
 from tracker.studies.load_model_check import check_load_model, store_artificial_records
 from tracker.studies.samples import median_and_hypercube
