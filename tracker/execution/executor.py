@@ -49,6 +49,7 @@ class LocalExecutor:
     """One child process for each job, each watched by a thread."""
 
     def __init__(self, jobs: int) -> None:
+        self._version = installed_version("openseespy")
         self._threads = ThreadPoolExecutor(jobs)
         self._children = [Child() for _ in range(jobs)]
         self._idle: queue.LifoQueue[Child] = queue.LifoQueue()
@@ -56,10 +57,9 @@ class LocalExecutor:
             self._idle.put(child)
 
     def solver_version(self) -> str:
-        version = installed_version("openseespy")
-        if version is None:
+        if self._version is None:
             raise SeistrackError("OpenSeesPy is not installed. See `seistrack doctor`.")
-        return version
+        return self._version
 
     def solve(
         self, tasks: Mapping[str, Task], time_limit_s: float

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
-from scipy import optimize
-from scipy.sparse.csgraph import connected_components
+import scipy  # Its slow parts load when they are first used.
 
 from tracker.probability.marginals import Marginal
 from tracker.probability.streams import Array
@@ -59,7 +58,8 @@ class Joint:
 
     def groups(self) -> list[str]:
         """For each variable, the names of all that it is correlated with, however indirectly."""
-        _, labels = connected_components(self.normal_correlation != 0, directed=False)
+        linked = self.normal_correlation != 0
+        _, labels = scipy.sparse.csgraph.connected_components(linked, directed=False)
         members = list(zip(self.names, labels, strict=True))
         return [" + ".join(name for name, own in members if own == label) for label in labels]
 
@@ -105,4 +105,4 @@ def nataf_correlation(first: Marginal, second: Marginal, rho: float) -> float:
             f"cannot have a correlation of {rho:g}: their distributions allow only "
             f"{lowest:.3f} to {highest:.3f}"
         )
-    return float(optimize.brentq(lambda r: pearson(r) - rho, -1.0, 1.0, xtol=1e-14))
+    return float(scipy.optimize.brentq(lambda r: pearson(r) - rho, -1.0, 1.0, xtol=1e-14))

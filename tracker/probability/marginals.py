@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+import scipy  # Its slow parts load when they are first used.
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
+from scipy import special
 
 from tracker.probability.streams import Array
 
@@ -52,18 +53,18 @@ class Marginal:
     def _scipy(self) -> Any:
         if self.family == "uniform":
             half = math.sqrt(3) * self.sd
-            return stats.uniform(self.mean - half, 2 * half)
+            return scipy.stats.uniform(self.mean - half, 2 * half)
         if self.family == "gumbel":
             scale = self.sd * math.sqrt(6) / math.pi
-            return stats.gumbel_r(self.mean - np.euler_gamma * scale, scale)
+            return scipy.stats.gumbel_r(self.mean - np.euler_gamma * scale, scale)
         cov = self.sd / self.mean
         if self.family == "gamma":
-            return stats.gamma(cov**-2, scale=self.mean * cov**2)
-        inverse_shape = optimize.brentq(
+            return scipy.stats.gamma(cov**-2, scale=self.mean * cov**2)
+        inverse_shape = scipy.optimize.brentq(
             lambda t: special.gammaln(1 + 2 * t) - 2 * special.gammaln(1 + t) - math.log1p(cov**2),
             0.0,
             50.0,
             xtol=1e-15,
         )
         scale = self.mean / math.gamma(1 + inverse_shape)
-        return stats.weibull_min(1 / inverse_shape, scale=scale)
+        return scipy.stats.weibull_min(1 / inverse_shape, scale=scale)

@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from tracker.spec.base import KeyPath, SpecError, dotted
@@ -24,6 +25,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
     return result
 
 
+@lru_cache(maxsize=1000)
 def parse_path(text: str) -> KeyPath:
     """`sections.column.depth_m` or `bays_m[1]`. A part that holds a dot goes in quotes."""
     parts = re.findall(r'"([^"]*)"|\[(\d{1,6})\]|([^.\["]+)', text)

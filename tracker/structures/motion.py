@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy  # Its slow parts load when they are first used.
 from numpy.typing import NDArray
-from scipy import integrate, signal
 
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
@@ -39,8 +39,8 @@ class Motion:
     def measures(self) -> dict[str, Any]:
         """The velocity is the plain integral, so an uncorrected record's PGV includes its drift."""
         m_s2 = STANDARD_GRAVITY_M_S2 * self.acceleration_g
-        pgv_m_s = float(np.abs(integrate.cumulative_trapezoid(m_s2, dx=self.dt_s)).max())
-        energy = integrate.cumulative_trapezoid(m_s2**2, dx=self.dt_s, initial=0)
+        pgv_m_s = float(np.abs(scipy.integrate.cumulative_trapezoid(m_s2, dx=self.dt_s)).max())
+        energy = scipy.integrate.cumulative_trapezoid(m_s2**2, dx=self.dt_s, initial=0)
         start, end = np.interp([0.05, 0.95], energy / energy[-1], np.arange(len(energy)))
         ratio = self.pga_g / max(pgv_m_s, 1e-12)
         return {
@@ -64,8 +64,8 @@ class Motion:
         """A linear oscillator's displacement at each point; exact for straight lines between them."""
         omega = 2 * math.pi / period_s
         system = ([-STANDARD_GRAVITY_M_S2], [1, 2 * damping * omega, omega**2])
-        numerator, denominator, _ = signal.cont2discrete(system, self.dt_s, method="foh")
-        return signal.lfilter(numerator.ravel(), denominator, self.acceleration_g)
+        numerator, denominator, _ = scipy.signal.cont2discrete(system, self.dt_s, method="foh")
+        return scipy.signal.lfilter(numerator.ravel(), denominator, self.acceleration_g)
 
     def sa_g(self, period_s: float, damping: float = SPECTRUM_DAMPING) -> float:
         """The pseudo-acceleration. The oscillator goes on for a period after the record ends."""

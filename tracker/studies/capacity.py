@@ -1,6 +1,6 @@
 """The kind `capacity`: sample, push, read the limit states, and fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -35,12 +35,13 @@ def _take_parents_curves(context: RunContext, study: CapacityStudy) -> None:
 
 
 def _push_samples(context: RunContext, study: CapacityStudy) -> None:
+    options = study.pushover_options()
     context.evaluate(
         [
-            pushover_request(study, building, pattern, point, study.pushover_options())
+            request
             for building in study.buildings
             for point in context.samples(building, partial(draw_samples, study, building))
-            for pattern in study.load_patterns
+            for request in pushover_requests(study, building, study.load_patterns, point, options)
         ]
     )
 
@@ -79,15 +80,24 @@ def draw_samples(study: CapacityStudy, building: str) -> list[Point]:
 def pushover_request(
     study: Study, building: str, pattern: str, point: Point, options: Mapping[str, Any]
 ) -> Request:
+    return pushover_requests(study, building, [pattern], point, options)[0]
+
+
+def pushover_requests(
+    study: Study, building: str, patterns: Sequence[str], point: Point, options: Mapping[str, Any]
+) -> list[Request]:
     realised = study.buildings[building].realise(point.values)
-    return Request(
-        "pushover",
-        {"model": realised.model, "load_pattern": pattern, "options": options},
-        f"{building} / {pattern} / sample {point.sample}",
-        {"building": building, "load_pattern": pattern, "sample": point.sample},
-        realised.refusal,
-        cost=10 * (study.buildings[building].size()[0] or 3) ** 1.4,
-    )
+    return [
+        Request(
+            "pushover",
+            {"model": realised.model, "load_pattern": pattern, "options": options},
+            f"{building} / {pattern} / sample {point.sample}",
+            {"building": building, "load_pattern": pattern, "sample": point.sample},
+            realised.refusal,
+            cost=10 * (study.buildings[building].size()[0] or 3) ** 1.4,
+        )
+        for pattern in patterns
+    ]
 
 
 def _axis_count(study: CapacityStudy, building: str) -> int:
