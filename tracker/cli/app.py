@@ -1,5 +1,6 @@
 """The options that every command shares, and how errors and signals end the program."""
 
+import atexit
 import gc
 import logging
 import os
@@ -84,6 +85,8 @@ def main() -> None:
     _set_up_output()
     # By default the collector would go over every imported module again and again as rows are read.
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
+    # It would also spend a second on them as Python exits.
+    atexit.register(gc.freeze)
     # A batch system's time limit then stops a run as cleanly as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
