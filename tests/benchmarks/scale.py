@@ -7,7 +7,7 @@ import time
 
 from tests.benchmarks.measuring import command, measure, report
 
-SIZES = (1_000, 10_000)
+SMALL, LARGE = 1_000, 10_000
 BUILDINGS, PATTERNS, POINTS = 5, ("uniform", "triangular"), 115
 
 
@@ -19,27 +19,37 @@ def scale(folder):
             ("SQLite", lambda: None),
             ("Postgres", lambda: new_database(server)),
         ):
-            small, large = (_steps(folder / f"{name}-{n}", database, n) for n in SIZES)
-            for step in ("ingest", "export", "import", "report"):
-                before, after = small[step], large[step]
-                growth = after.wall_s / before.wall_s
-                shown = f"{before.wall_s:.0f} s to {after.wall_s:.0f} s: {growth:.1f} times"
-                met = growth <= SIZES[1] / SIZES[0] and after.memory_mb < 1000
-                report(f"{name}, {step}", f"{shown}; {after.memory_mb:.0f} MB", "10; 1 GB", met)
-            seconds, query = large["queries"].value
-            report(f"{name}, slowest named query", f"{seconds:.2f} s, {query}", "1 s", seconds < 1)
+            # Each step is timed small, large and small again, since a machine's speed changes.
+            turns = [
+                _steps(folder / f"{name}-{turn}", database, size)
+                for turn, size in enumerate((SMALL, LARGE, SMALL))
+            ]
+            for step in turns[0]:
+                before, large, after = (measure(*turn[step]) for turn in turns)
+                if step == "slowest named query":
+                    seconds, query = large.value
+                    report(f"{name}, {step}", f"{seconds:.2f} s, {query}", "1 s", seconds < 1)
+                else:
+                    _report_growth(f"{name}, {step}", before, large, after)
+
+
+def _report_growth(what, before, large, after):
+    growth = large.wall_s / ((before.wall_s + after.wall_s) / 2)
+    times = f"{before.wall_s:.0f} and {after.wall_s:.0f} s to {large.wall_s:.0f} s"
+    met = growth <= LARGE / SMALL and large.memory_mb < 1000
+    report(what, f"{times}: {growth:.1f} times; {large.memory_mb:.0f} MB", "10; 1 GB", met)
 
 
 def _steps(folder, database, size):
     first, second = (folder / "first", database()), (folder / "second", database())
     archive = folder / "scale.seistrack"
     return {
-        "ingest": measure(_ingest, *first, size),
-        "export": measure(command, *first, "export", "scale", "-o", archive),
-        "import": measure(command, *second, "import", archive),
+        "ingest": (_ingest, *first, size),
+        "export": (command, *first, "export", "scale", "-o", archive),
+        "import": (command, *second, "import", archive),
         # Straight after an import, a database knows least about what it holds.
-        "queries": measure(_slowest_query, *second),
-        "report": measure(command, *second, "report", "-o", folder / "report"),
+        "slowest named query": (_slowest_query, *second),
+        "report": (command, *second, "report", "-o", folder / "report"),
     }
 
 
