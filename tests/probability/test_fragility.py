@@ -57,6 +57,26 @@ def test_a_curve_that_levels_off_is_refused_and_one_cut_short_is_not(method):
     assert (found.median, found.beta) == pytest.approx((3, 0.6), rel=1e-6)
 
 
+def test_least_squares_finds_no_curve_where_a_step_fits_as_well():
+    levels, rising = np.linspace(0.04, 0.32, 8), [0, 0, 0, 0.165, 0.316, 1, 1, 1]
+    betas, medians = np.geomspace(0.01, 1, 200)[:, None, None], np.linspace(0.1, 0.3, 400)[:, None]
+    squares = ((stats.norm.cdf(np.log(levels / medians) / betas) - rising) ** 2).sum(axis=2)
+    assert squares.min() >= 0.165**2
+    assert fit("least-squares", rising, levels).status == "steep"
+    assert fit("mle", rising, levels).status == "fitted"
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", range(6))
+def test_another_processors_last_digit_moves_no_resample(method, seed):
+    random, levels = np.random.default_rng(seed), np.linspace(0.04, 0.4, 10)
+    medians = random.uniform(0.14, 0.26, (5, 1))
+    records = stats.norm.cdf(np.log(levels / medians) / 0.03).round(4)
+    nudged = np.where(records < 1, records * (1 + 4e-16 * random.integers(-2, 3, (5, 10))), 1)
+    first, second = (fit(method, each, levels, 500).resampled for each in (records, nudged))
+    np.testing.assert_allclose(first, second, rtol=1e-5)
+
+
 def test_the_papers_three_collapse_curves_refit_to_its_pooled_moments():
     levels = np.array([0.02, 0.04, 0.06, *np.arange(0.08, 1.01, 0.04)])
     curves = []

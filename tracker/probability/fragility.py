@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from tracker.probability.lognormal import LognormalFit, Method, resample_counts
+from tracker.probability.lognormal import Flags, LognormalFit, Method, resample_counts
 from tracker.probability.streams import Array, Stream
 
 ITERATIONS = 200
@@ -19,6 +19,8 @@ REASONS = {
     "all-failed": "Everything fails at every intensity. Add lower ones.",
     "step": "The probability jumps from 0 to 1 with at most one intensity between, so any small "
     "beta fits. Add intensities there.",
+    "steep": "By least squares, a step fits as well as any curve. Add intensities where the "
+    "probability rises, or use maximum likelihood.",
     "not-rising": "The probability does not rise with intensity.",
     "plateau": "The probability levels off below 1, which a lognormal curve cannot do. Use the points.",
     "beyond-range": "The probabilities are too small to place a median. Use the points.",
@@ -48,7 +50,12 @@ def fit_fragility(
     )
     line = _probit(logs, means[sound], trials[sound], None)
     if method == "least-squares":
-        line = _probit(logs, means[sound], (trials[sound] > 0) * 1.0, line)
+        weights = (trials[sound] > 0) * 1.0
+        line = _probit(logs, means[sound], weights, line)
+        steep = _as_good_as_a_step(logs, means[sound], weights, line)
+        if steep[0]:
+            return LognormalFit("steep")
+        line[:, steep] = np.nan
     with np.errstate(all="ignore"):
         spreads[sound] = np.where(line[1] > 0, 1 / line[1], np.nan)
         centres[sound] = -line[0] * spreads[sound]
@@ -81,6 +88,16 @@ def _levels_off(logs: Array, means: Array) -> bool:
         return False
     rise = np.polyfit(logs[upper], special.ndtri(means[upper]), 1)[0]
     return bool(rise < 0.1)
+
+
+def _as_good_as_a_step(logs: Array, means: Array, weights: Array, line: Array) -> Flags:
+    """Whether each least-squares line has run off towards a step through one level. The sum of
+    squares is flat there, so the slope at which the search ends is a matter of rounding."""
+    z = line[0][:, None] + line[1][:, None] * logs
+    through = np.argmin(np.where(weights > 0, np.abs(z), np.inf), axis=1)[:, None]
+    step = np.where(np.arange(len(logs)) == through, means, z > 0)
+    gain = (weights * ((step - means) ** 2 - (special.ndtr(z) - means) ** 2)).sum(axis=1)
+    return np.asarray(np.abs(gain) < (CERTAIN * means.max(axis=1)) ** 2)
 
 
 def _probit(logs: Array, means: Array, weights: Array, start: Array | None) -> Array:
