@@ -15,3 +15,7 @@ class InputError(SeistrackError):
 
 class StorageError(SeistrackError):
     """A database or disk that failed. What was committed before it is kept."""
+
+
+class ModelError(SeistrackError):
+    """A user's model that cannot be run or understood. It is stored without a traceback."""
