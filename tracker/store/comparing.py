@@ -16,6 +16,8 @@ from tracker.store.tables import TABLES, result_tables, run_tables
 
 BOOKKEEPING = ("checksum", "id", "run_id", "analysis_id", "position")
 NOT_RESULTS = ("seal", "verdict", "difference", "run_analysis", "run_building", "study_input")
+COMMENTARY = ("run_warning", "analysis_warning", "mode_damping", "time_step")
+"""Tables that describe how results were found. Older runs lack them, with the same results."""
 SMALL_SHARE = 0.01
 """A difference is relative to the larger of the value and this share of its column's largest."""
 ABSENT = "(no row)"
@@ -59,7 +61,7 @@ class Comparison:
 
     def changes(self) -> Iterator[Change]:
         for table in run_tables():
-            if table.name not in NOT_RESULTS:
+            if table.name not in (*NOT_RESULTS, *COMMENTARY):
                 first, second = (self._rows(table, "run_id", run_id) for run_id in self._runs)
                 yield from self._compare(table.name, first, second)
         first, second = map(self._analyses, self._runs)
@@ -81,6 +83,8 @@ class Comparison:
 
     def _results(self, prefix: str, *ids: str) -> Iterator[Change]:
         for table in result_tables():
+            if table.name in COMMENTARY:
+                continue
             first, second = (self._rows(table, "analysis_id", each, prefix) for each in ids)
             if table.name == "curve_point" and first and second:
                 self.values += 3 * len(first)

@@ -89,6 +89,16 @@ class VibrationMode(Row, table=True):
     mass_ratio: float
 
 
+class ModeDamping(Row, table=True):
+    """The share of critical damping that a mode of an own model has in the response histories."""
+
+    __tablename__ = "mode_damping"
+
+    analysis_id: str = primary("analysis.id")
+    mode: int = primary()
+    damping_ratio: float | None
+
+
 class FloorLoad(Row, table=True):
     """A floor's mass, and its share of a pushover's base shear."""
 
@@ -186,3 +196,38 @@ class RoofPoint(Row, table=True):
     step: int = primary()
     time_s: float
     roof_m: float
+
+
+class OwnResponse(Row, table=True):
+    """One of an own model's `responses` at a pushover step."""
+
+    __tablename__ = "own_response"
+
+    analysis_id: str = primary("analysis.id")
+    response: str = primary()
+    step: int = primary()
+    value: float | None
+    unit: str | None
+
+
+class OwnPeak(Row, table=True):
+    """The largest size of one of an own model's `responses` in a history, as far as it went."""
+
+    __tablename__ = "own_peak"
+
+    analysis_id: str = primary("analysis.id")
+    response: str = primary()
+    value: float | None
+    unit: str | None
+    time_s: float | None
+
+
+class AnalysisWarning(Row, table=True):
+    """A doubt that the solver had about a model or its result. `code` names its kind."""
+
+    __tablename__ = "analysis_warning"
+
+    analysis_id: str = primary("analysis.id")
+    position: int = primary()
+    code: str
+    message: str

@@ -7,7 +7,8 @@ from tracker.store.tables.base import Row, identified_by, link, primary, within
 
 
 class Threshold(Row, table=True):
-    """The drift at which a building is in a limit state: given, or from the pushover `label`."""
+    """The drift at which a building is in a limit state: given, or from the pushover `label`.
+    A limit state on an own `response` has its `value` in place of a drift."""
 
     __tablename__ = "threshold"
     __table_args__ = (within("run_analysis", "label"),)
@@ -17,8 +18,24 @@ class Threshold(Row, table=True):
     limit_state: str = primary()
     position: int
     criterion: str
-    drift_pct: float
+    drift_pct: float | None
     label: str | None
+    response: str | None
+    value: float | None
+
+
+class TimeStep(Row, table=True):
+    """The step of a building's histories under a record, and whether the record is `trimmed`.
+    `peak_error` is the share by which they put an elastic oscillator of the main period off."""
+
+    __tablename__ = "time_step"
+
+    run_id: str = primary("run.id")
+    building: str = primary()
+    record: str = primary()
+    step_s: float
+    trimmed: bool
+    peak_error: float | None
 
 
 class RecordCapacity(Row, table=True):

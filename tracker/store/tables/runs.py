@@ -185,6 +185,18 @@ class Claim(Row, table=True):
     evidence: str | None
 
 
+class RunWarning(Row, table=True):
+    """A doubt about a run that belongs to no single analysis. `code` names its kind."""
+
+    __tablename__ = "run_warning"
+
+    run_id: str = primary("run.id")
+    position: int = primary()
+    building: str | None
+    code: str
+    message: str
+
+
 class Seal(Row, table=True):
     """How many rows a finished run has in a table, and the sum of their checksums."""
 
