@@ -1,0 +1,91 @@
+"""Finds the files that a Tcl script names, as the system that it was written on would."""
+
+import os
+import re
+from pathlib import Path
+
+from tracker.buildings.own.tcl_words import TclFailure, TclRefusal
+
+TCL_ELSEWHERE = "written-elsewhere"
+"""The folder that takes what a script would write outside its own."""
+
+
+class TclFiles:
+    """The files of a script that runs in `root`. `texts` has those sourced so far, by name."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+        self.texts: dict[str, str] = {}
+
+    def find(self, name: str) -> Path | None:
+        """The file or folder, despite backslashes and letter case."""
+        path = self._spelled(name)
+        return next((each for each in (self._inside(path), path) if os.path.exists(each)), None)  # noqa: PTH110
+
+    def to_read(self, name: str) -> Path:
+        path = self.find(name)
+        if path is None or path.is_dir():
+            raise TclFailure(
+                f'there is no file "{self.shown(name)}". The study must list it under `files`, '
+                "and the script must name it by a relative path"
+            )
+        return path
+
+    def to_write(self, name: str) -> Path:
+        """A place inside the root, since many copies of the script may be running at once."""
+        path = self._inside(self._spelled(name))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def to_source(self, name: str) -> tuple[Path, str]:
+        """The file, and Tcl's name for its encoding."""
+        path = self.to_read(name)
+        data, shown = path.read_bytes(), self.shown(str(path))
+        if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+            raise TclRefusal(f"{shown} is in UTF-16, which OpenSees cannot read. Save it as UTF-8")
+        try:
+            text, encoding = data.decode("utf-8"), "utf-8"
+        except UnicodeDecodeError:
+            text, encoding = data.decode("latin-1"), "iso8859-1"
+            # In Shift JIS, Big5 and GBK a letter may end in the byte of a backslash, which would
+            # join the next line to a comment.
+            if re.search(rb"#.*[\x81-\xfe]\\\r?\n", data):
+                raise TclRefusal(
+                    f"{shown} has a comment that may or may not end in a backslash, depending on "
+                    "its code page. Save it as UTF-8"
+                ) from None
+        self.texts.pop(shown, None)
+        self.texts[shown] = re.sub(r"\r\n?", "\n", text)
+        return path, encoding
+
+    def shown(self, name: str) -> str:
+        """A file's name for a message, which says nothing of this machine."""
+        path = Path(name)
+        if not path.is_absolute():
+            return name
+        return (
+            path.relative_to(self.root).as_posix() if path.is_relative_to(self.root) else path.name
+        )
+
+    def scrubbed(self, message: str) -> str:
+        for root in (str(self.root), self.root.as_posix()):
+            message = re.sub(re.escape(root) + r"[/\\]", "", message).replace(root, ".")
+        return message
+
+    def _inside(self, path: Path) -> Path:
+        if path.is_relative_to(self.root):
+            return path
+        return self.root.joinpath(TCL_ELSEWHERE, *path.parts[1:])
+
+    def _spelled(self, name: str) -> Path:
+        """The absolute path, with each part that exists in the case that it has on disk."""
+        whole = Path(os.path.realpath(name.replace("\\", "/")))
+        path = Path(whole.anchor)
+        for part in whole.parts[1:]:
+            if path.is_relative_to(self.root) and path.is_dir() and not (path / part).exists():
+                alike = [each.name for each in path.iterdir() if each.name.lower() == part.lower()]
+                if len(alike) > 1:
+                    raise TclRefusal(f'"{part}" could be any of {", ".join(sorted(alike))}')
+                part = alike[0] if alike else part
+            path /= part
+        return path

@@ -1,0 +1,96 @@
+"""Translates the Tcl commands for the model's size, its nodes, masses and supports."""
+
+from typing import Any
+
+from tracker.buildings.own.tcl_model import TclDefined, TclModel
+from tracker.buildings.own.tcl_words import (
+    TclRefusal,
+    TclWord,
+    tcl_leading,
+    tcl_options,
+    tcl_spread,
+    tcl_typed,
+)
+
+
+def tcl_wipe(model: TclModel, words: list[TclWord]) -> None:
+    model.call("wipe")
+    model.defined = TclDefined()
+
+
+def tcl_builder(model: TclModel, words: list[TclWord]) -> None:
+    (builder,) = tcl_typed(words, "s")
+    if str(builder).lower() not in ("basic", "basicbuilder"):
+        raise TclRefusal(
+            f"`model {builder}` is not supported: only `model basic` builds a structure"
+        )
+    sizes = tcl_options([str(w).lower() if isinstance(w, str) else w for w in words], TCL_SIZES)
+    (ndm,) = sizes.get("-ndm", [0])
+    if ndm not in (1, 2, 3):
+        raise TclRefusal("`model` needs -ndm 1, 2 or 3")
+    model.ndm, model.ndf = ndm, sizes.get("-ndf", [0])[0] or {1: 1, 2: 3, 3: 6}[ndm]
+    model.call("model", "basic", "-ndm", model.ndm, "-ndf", model.ndf)
+
+
+TCL_SIZES = {"-ndm": "i", "-ndf": "i"}
+
+
+def tcl_node(model: TclModel, words: list[TclWord]) -> None:
+    if not model.ndm:
+        raise TclRefusal("`model` must come before the first node")
+    tag, *place = tcl_typed(words, "i" + "f" * model.ndm)
+    rest = words[1 + model.ndm :]
+    # Tcl heeds -ndf only straight after the coordinates.
+    own = tcl_typed(rest, "si") if rest[:1] == ["-ndf"] else []
+    ndf = own[1] if own else model.ndf
+    known = dict.fromkeys(("-mass", "-disp", "-vel"), "f" * ndf)
+    model.call("node", tag, *place, *own, *tcl_spread(tcl_options(rest, known)))
+    model.defined.node_dofs[tag] = ndf
+
+
+def tcl_mass(model: TclModel, words: list[TclWord]) -> None:
+    (tag,) = tcl_typed(words, "i")
+    ndf = model.defined.node_dofs.get(tag, len(words) - 1)
+    values = tcl_typed(words[1:], "f" * ndf)
+    if ndf == model.ndf:
+        model.call("mass", tag, *values)
+        return
+    # OpenSeesPy sizes the mass by the last `model`, and Tcl by the node.
+    model.call("model", "basic", "-ndm", model.ndm, "-ndf", ndf)
+    model.call("mass", tag, *values)
+    model.call("model", "basic", "-ndm", model.ndm, "-ndf", model.ndf)
+
+
+def tcl_fix(model: TclModel, words: list[TclWord]) -> None:
+    """Tcl takes too few or too many flags, and a second fixing. OpenSeesPy rejects those."""
+    tag, *flags = tcl_typed(words, "i" * max(len(words), 1))
+    defined = model.defined
+    ndf = defined.node_dofs.get(tag, len(flags))
+    flags = [int(flag != 0) for flag in (flags + [0] * ndf)[:ndf]]
+    if defined.fixed_by_plane or tag in defined.fixed_nodes:
+        held = model.call("getFixedDOFs", tag) or []
+        flags = [0 if dof in held else flag for dof, flag in enumerate(flags, 1)]
+    model.call("fix", tag, *flags)
+    defined.fixed_nodes.add(tag)
+
+
+def tcl_fix_plane(name: str, model: TclModel, words: list[TclWord]) -> None:
+    count = max(tcl_leading(words), 2)
+    tolerance = tcl_spread(tcl_options(words[count:], {"-tol": "f"}))
+    model.call(name, *tcl_typed(words, "f" + "i" * (count - 1)), *tolerance)
+    model.defined.fixed_by_plane = True
+
+
+def tcl_equal_dof(model: TclModel, words: list[TclWord]) -> None:
+    model.call("equalDOF", *tcl_typed(words, "i" * max(len(words), 3)))
+
+
+def tcl_transformation(model: TclModel, words: list[TclWord]) -> None:
+    kind, *head = tcl_typed(words, "si" + "fff" * (model.ndm == 3))
+    rest = words[1 + len(head) :]
+    offsets: list[Any] = []
+    if rest:
+        offsets = tcl_typed(rest, "s" + "ff" * model.ndm) if rest[0] == "-jntOffset" else []
+        if len(offsets) != len(rest):
+            raise TclRefusal(f'`geomTransf` in {model.ndm}D does not take "{rest[len(offsets)]}"')
+    model.call("geomTransf", "PDelta" if kind == "LinearWithPDelta" else kind, *head, *offsets)
