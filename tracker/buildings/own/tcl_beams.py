@@ -4,9 +4,12 @@ Tcl writes the integration inside the element, in three ways. OpenSeesPy wants i
 and would read Tcl's number of points and section as a transformation and an integration.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from tracker.buildings.own.tcl_model import TclModel
+from tracker.buildings.own.tcl_sections import tcl_force_based_section
 from tracker.buildings.own.tcl_words import (
     TclRefusal,
     TclWord,
@@ -14,6 +17,7 @@ from tracker.buildings.own.tcl_words import (
     tcl_options,
     tcl_spread,
     tcl_typed,
+    tcl_unchecked,
 )
 
 TCL_BEAMS = {
@@ -25,6 +29,7 @@ TCL_BEAMS = {
 }
 """The options that reach each element. Tcl reads the others and drops them."""
 
+TCL_DISPLACED = ("dispBeamColumn", "timoshenkoBeamColumn")
 TCL_BEAM_OPTIONS = {
     "-mass": "f",
     "-iter": "if",
@@ -45,22 +50,28 @@ def tcl_beam(model: TclModel, kind: str, words: list[TclWord]) -> None:
     options.pop("-cMass", None)
     if lumping[-1:] in (["-cMass"], ["cMass"]):
         options["-cMass"] = []
+    section = (
+        partial(tcl_force_based_section, model, ends[1:]) if kind not in TCL_DISPLACED else int
+    )
     if isinstance(fifth, str) and fifth != "-sections":
-        transformation, integration = fourth, _tcl_integration(model, _tcl_rule(fifth, words[5:]))
+        transformation = fourth
+        integration = _tcl_integration(model, _tcl_rule(fifth, words[5:], section))
         options = {flag: options[flag] for flag in options if flag not in ("-subdivide", "-damp")}
-    elif fifth != "-sections" and tcl_leading(words) == 5:
-        if "-integration" in options:
-            raise TclRefusal("a beam takes the tag of an integration or -integration, not both")
+    elif tcl_leading(words) == 5:
+        if "-integration" in options or model.defined.untwisted:
+            raise TclRefusal(
+                "with a `beamIntegration`, -integration cannot be given, and each fibre section needs -GJ"
+            )
         transformation, integration = tcl_typed(words[3:], "ii")
     else:
-        listed = words[5:] if fifth == "-sections" else words[4:]
-        *sections, transformation = tcl_typed(
-            listed, "i" * (fourth if fifth == "-sections" else 1) + "i"
+        listed, count = (words[5:], fourth) if fifth == "-sections" else (words[4:], 1)
+        *tags, transformation = tcl_typed(listed, "i" * count + "i")
+        (rule,) = options.get(
+            "-integration", ["Legendre" if kind == "dispBeamColumn" else "Lobatto"]
         )
-        usual = "Legendre" if kind == "dispBeamColumn" else "Lobatto"
-        (rule,) = options.get("-integration", [usual])
-        if rule not in TCL_QUADRATURES:
-            raise TclRefusal(f"-integration takes one of {', '.join(TCL_QUADRATURES)}")
+        if rule not in TCL_QUADRATURES or fourth < 1:
+            raise TclRefusal(f"a beam needs one point or more, of {', '.join(TCL_QUADRATURES)}")
+        sections = [section(tag) for tag in tags]
         points = [sections[0], fourth] if len(set(sections)) == 1 else [fourth, *sections]
         integration = _tcl_integration(model, [rule, *points])
     kept = tcl_spread({flag: options[flag] for flag in TCL_BEAMS[kind] if flag in options})
@@ -68,16 +79,26 @@ def tcl_beam(model: TclModel, kind: str, words: list[TclWord]) -> None:
     model.call("element", name, *ends, transformation, integration, *kept)
 
 
-def _tcl_rule(rule: str, words: list[TclWord]) -> list[Any]:
+def tcl_beam_with_hinges(model: TclModel, words: list[TclWord]) -> None:
+    """Both languages have one parser for it."""
+    head = tcl_typed(words, "iiiifif")
+    for index in (3, 5):
+        head[index] = tcl_force_based_section(model, head[1:3], head[index])
+    model.call("element", "beamWithHinges", *head, *words[7:])
+
+
+def _tcl_rule(rule: str, words: list[TclWord], section: Callable[[int], int]) -> list[Any]:
     if rule in TCL_QUADRATURES:
-        return [rule, *tcl_typed(words, "ii")]
-    if rule in TCL_HINGES:
-        return [rule, *tcl_typed(words, "ififi")]
-    if rule in ("UserDefined", "FixedLocation"):
+        values, sections = tcl_typed(words, "ii"), range(1)
+    elif rule in TCL_HINGES:
+        values, sections = tcl_typed(words, "ififi"), range(0, 5, 2)
+    elif rule in ("UserDefined", "FixedLocation"):
         (count,) = tcl_typed(words, "i")
         reals = "f" * count * (2 if rule == "UserDefined" else 1)
-        return [rule, *tcl_typed(words, "i" + "i" * count + reals)]
-    raise TclRefusal(f'the integration "{rule}" is not supported')
+        values, sections = tcl_typed(words, "i" + "i" * count + reals), range(1, count + 1)
+    else:
+        raise tcl_unchecked(rule)
+    return [rule, *(section(each) if i in sections else each for i, each in enumerate(values))]
 
 
 def _tcl_integration(model: TclModel, rule: list[Any]) -> int:

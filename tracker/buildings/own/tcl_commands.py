@@ -1,9 +1,17 @@
 """The table of OpenSees' Tcl commands, and how each reaches OpenSeesPy."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from tracker.buildings.own.tcl_analysis import (
+    tcl_analysis,
+    tcl_analyze,
+    tcl_eigen,
+    tcl_setting,
+    tcl_wipe_analysis,
+)
 from tracker.buildings.own.tcl_elements import tcl_element
 from tracker.buildings.own.tcl_loads import (
     tcl_element_load,
@@ -21,37 +29,83 @@ from tracker.buildings.own.tcl_nodes import (
     tcl_fix_plane,
     tcl_mass,
     tcl_node,
+    tcl_region,
     tcl_transformation,
     tcl_wipe,
 )
 from tracker.buildings.own.tcl_sections import (
     tcl_fibres,
-    tcl_nd_material,
+    tcl_material,
     tcl_section,
-    tcl_uniaxial_material,
 )
-from tracker.buildings.own.tcl_words import TclFailure, TclWord, tcl_argument, tcl_flat, tcl_typed
+from tracker.buildings.own.tcl_words import (
+    TclWord,
+    tcl_argument,
+    tcl_flat,
+    tcl_typed,
+    tcl_unchecked,
+)
 
-TCL_IGNORED = frozenset(
-    """
-    after display fill logFile plane port print printA printB printGID printModel projection prp
-    setMaxOpenFiles setPrecision start stop video viewWindow vpn vrp vup defaultUnits
-    """.split()  # noqa: SIM905
-)
+TCL_IGNORED = (
+    "display", "fill", "plane", "port", "projection", "prp", "vpn", "vrp", "vup", "viewWindow",
+    "video", "after", "start", "stop", "print", "printA", "printB", "printGID", "printModel",
+    "logFile", "setPrecision", "setMaxOpenFiles", "defaultUnits", "algorithmRecorder",
+)  # fmt: skip
 """Viewers, printers and timers, which change no result."""
 
-TCL_SIGNATURES = {"rayleigh": "ffff", "rigidLink": "sii", "setTime": "f", "wipeAnalysis": ""}
-TCL_QUESTIONS = ("get", "node", "ele", "section", "basic", "eigen", "test")
+TCL_QUESTIONS = re.compile(
+    r"(get|node|section|basic)[A-Z].*|ele(Force|DynamicalForce|Response|Nodes|Type)"
+    r"|test(Iter|Norms?)|num(Iter|Fact)|.*CPU|systemSize|version|modalProperties"
+)
+TCL_UNCHANGED = re.compile(
+    "beamIntegration|frictionModel|damping|limitCurve|hystereticBackbone|unloadingRule"
+    "|(stiffness|strength)Degradation|rigidDiaphragm|equalDOF_Mixed|imposed(Support)?Motion"
+    "|loadConst|modalDampingQ?|reactions|record|reset|initialize|domainChange|barrier"
+    "|setNode(Disp|Vel|Accel|Coord)|(set|update|addTo)Parameter|parameter|updateElementDomain"
+)
+"""Commands that the two languages write alike."""
+
+TCL_SIGNATURES = {
+    "rayleigh": "ffff",
+    "rigidLink": "sii",
+    "setTime": "f",
+    "setElementRayleighDampingFactors": "iffff",
+    "setElementRayleighFactors": "iffff",
+}
+TCL_ONLY = (
+    "mp", "damageModel", "cyclicModel", "plasticMaterial", "yieldSurface_BC", "ysEvolutionModel",
+    "PySimple1Gen", "TzSimple1Gen", "Hfiber", "updateMaterials", "loadPackage", "reliability",
+    "recorderValue", "findNodeWithID",
+)  # fmt: skip
+"""Commands that OpenSeesPy lacks. Were they unknown, `catch` could hide that they did nothing."""
 
 
 def _tcl_recorder(model: TclModel, words: list[TclWord]) -> Any:
-    if words[:1] in (["display"], ["plot"]):
+    (kind,) = tcl_typed(words, "s")
+    if kind in ("display", "plot"):
         return None
-    return model.call("recorder", *words)
+    flat: list[TclWord] = []
+    for before, word in zip(["", *words], words, strict=False):
+        is_file = str(before).startswith(("-file", "-xml", "-binary", "-csv"))
+        flat += [str(word).replace("\\", "/")] if is_file else tcl_flat([word])
+    try:
+        return model.call("recorder", *flat)
+    except TclRejection:
+        # These take elements out of the model. The others only write files.
+        if kind in ("Collapse", "Remove", "ElementRemoval", "NodeRemoval"):
+            raise
+        return -1
 
 
-def _tcl_system(model: TclModel, words: list[TclWord]) -> None:
-    model.call("system", *tcl_typed(words, "s"))
+def _tcl_remove(model: TclModel, words: list[TclWord]) -> None:
+    (kind,) = tcl_typed(words, "s")
+    model.call("remove", "timeSeries" if kind == "TimeSeries" else kind, *words[1:])
+
+
+def _tcl_local_force(model: TclModel, words: list[TclWord]) -> Any:
+    tag, *dof = tcl_typed(words, "ii" if len(words) > 1 else "i")
+    forces = model.ask("eleResponse", tag, "localForces")
+    return forces[dof[0] - 1 : dof[0]] if dof else forces
 
 
 TCL_TRANSLATIONS: dict[str, Callable[[TclModel, list[TclWord]], Any]] = {
@@ -63,8 +117,8 @@ TCL_TRANSLATIONS: dict[str, Callable[[TclModel, list[TclWord]], Any]] = {
     **{name: partial(tcl_fix_plane, name) for name in ("fixX", "fixY", "fixZ")},
     "equalDOF": tcl_equal_dof,
     "geomTransf": tcl_transformation,
-    "uniaxialMaterial": tcl_uniaxial_material,
-    "nDMaterial": tcl_nd_material,
+    "region": tcl_region,
+    **{name: partial(tcl_material, name) for name in ("uniaxialMaterial", "nDMaterial")},
     "section": tcl_section,
     **{name: partial(tcl_fibres, name) for name in ("patch", "layer", "fiber")},
     "element": tcl_element,
@@ -75,7 +129,16 @@ TCL_TRANSLATIONS: dict[str, Callable[[TclModel, list[TclWord]], Any]] = {
     "eleLoad": tcl_element_load,
     "sp": tcl_imposed,
     "recorder": _tcl_recorder,
-    "system": _tcl_system,
+    "remove": _tcl_remove,
+    "localForce": _tcl_local_force,
+    **{
+        name: partial(tcl_setting, name)
+        for name in ("constraints", "numberer", "system", "test", "algorithm", "integrator")
+    },
+    "analysis": tcl_analysis,
+    "wipeAnalysis": tcl_wipe_analysis,
+    "eigen": tcl_eigen,
+    "analyze": tcl_analyze,
 }
 
 
@@ -85,7 +148,7 @@ class TclCommands:
 
     def names(self) -> list[str]:
         offered = {name for name in dir(self.model.ops) if not name.startswith(("_", "OpenSees"))}
-        return sorted((offered - {"sys"}) | TCL_IGNORED | set(TCL_TRANSLATIONS))
+        return sorted({*offered, *TCL_IGNORED, *TCL_ONLY, *TCL_TRANSLATIONS} - {"sys"})
 
     def carry_out(self, name: str, written: Sequence[str]) -> Any:
         if name == "seistrack_end_body":
@@ -98,9 +161,8 @@ class TclCommands:
             return TCL_TRANSLATIONS[name](self.model, words)
         if name in TCL_SIGNATURES:
             return self.model.call(name, *tcl_typed(words, TCL_SIGNATURES[name]))
-        try:
+        if TCL_QUESTIONS.fullmatch(name):
+            return self.model.ask(name, *tcl_flat(words))
+        if TCL_UNCHANGED.fullmatch(name):
             return self.model.call(name, *tcl_flat(words))
-        except TclRejection as rejection:
-            if name.startswith(TCL_QUESTIONS):
-                raise TclFailure(str(rejection)) from None
-            raise
+        raise tcl_unchecked(name)

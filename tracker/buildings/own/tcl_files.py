@@ -1,6 +1,5 @@
 """Finds the files that a Tcl script names, as the system that it was written on would."""
 
-import os
 import re
 from pathlib import Path
 
@@ -11,24 +10,31 @@ TCL_ELSEWHERE = "written-elsewhere"
 
 
 class TclFiles:
-    """The files of a script that runs in `root`. `texts` has those sourced so far, by name."""
+    """The files of a script that runs in `root`. `texts` has those sourced so far, by name.
+
+    `missing` tells of the last one that was not found.
+    """
 
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         self.texts: dict[str, str] = {}
-
-    def find(self, name: str) -> Path | None:
-        """The file or folder, despite backslashes and letter case."""
-        path = self._spelled(name)
-        return next((each for each in (self._inside(path), path) if os.path.exists(each)), None)  # noqa: PTH110
+        self.missing = ""
 
     def to_read(self, name: str) -> Path:
-        path = self.find(name)
-        if path is None or path.is_dir():
-            raise TclFailure(
-                f'there is no file "{self.shown(name)}". The study must list it under `files`, '
-                "and the script must name it by a relative path"
+        """The file, despite backslashes and letter case.
+
+        Only the root is searched: a file elsewhere could change without the study's knowing.
+        """
+        spelled = self._spelled(name)
+        path = self._inside(spelled)
+        if not path.is_file():
+            shown = self.shown(name) if spelled == path else spelled.name
+            cure = "" if spelled == path else ", and the script name it by a path inside its folder"
+            self.missing = (
+                f'there is no file "{shown}" among the model\'s. '
+                f"The study must list it under `files`{cure}"
             )
+            raise TclFailure(self.missing)
         return path
 
     def to_write(self, name: str) -> Path:
@@ -79,7 +85,7 @@ class TclFiles:
 
     def _spelled(self, name: str) -> Path:
         """The absolute path, with each part that exists in the case that it has on disk."""
-        whole = Path(os.path.realpath(name.replace("\\", "/")))
+        whole = Path(name.replace("\\", "/")).resolve()
         path = Path(whole.anchor)
         for part in whole.parts[1:]:
             if path.is_relative_to(self.root) and path.is_dir() and not (path / part).exists():

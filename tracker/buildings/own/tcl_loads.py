@@ -1,6 +1,7 @@
 """Translates the Tcl commands for series, patterns and loads."""
 
 import re
+from collections import Counter
 from typing import Any
 
 from tracker.buildings.own.tcl_model import TclBody, TclModel
@@ -144,9 +145,11 @@ def tcl_pattern(model: TclModel, words: list[TclWord]) -> TclBody | None:
         return TclBody() if rest else None
     if kind == "UniformExcitation":
         (direction,) = tcl_typed([third], "i")
+        # Some scripts give this pattern an empty body.
+        rest = rest[:-1] if rest and not str(rest[-1]).strip() else rest
         model.call("pattern", kind, tag, direction, *_tcl_motion(model, rest))
         return None
-    if kind in ("MultipleSupport", "MultiSupport"):
+    if kind in ("MultipleSupport", "MultiSupport", "MultipleSupportExcitation"):
         model.call("pattern", "MultipleSupport", tag)
         return TclBody()
     raise TclRefusal(f"`pattern {kind}` is not supported")
@@ -176,6 +179,11 @@ def tcl_ground_motion(model: TclModel, words: list[TclWord]) -> None:
 def tcl_load(model: TclModel, words: list[TclWord]) -> None:
     if words and isinstance(words[0], str):
         raise TclRefusal("`load` needs a node's tag. Compiled Tcl extensions are not supported")
+    for option in ("-const", "-pattern"):
+        if option in words:
+            raise TclRefusal(
+                f"OpenSees no longer takes `load {option}`. Put the load in a pattern of its own"
+            )
     tag, *values = tcl_typed(words, "i" + "f" * (len(words) - 1))
     ndf = model.defined.node_dofs.get(tag, len(values))
     # Old versions dropped the values beyond the node's, and new ones drop the whole load.
@@ -188,7 +196,8 @@ def tcl_element_load(model: TclModel, words: list[TclWord]) -> None:
     """OpenSeesPy reads one -ele and one -range, and loads an element once however often named."""
     if "-type" not in words:
         raise TclRefusal("`eleLoad` needs -type")
-    chosen, (_, kind, *values) = words[: words.index("-type")], [*words[words.index("-type") :]]
+    at = words.index("-type")
+    chosen, (kind,), values = words[:at], tcl_typed(words[at + 1 :], "s"), words[at + 2 :]
     tags: list[int] = []
     while chosen:
         flag, count = chosen[0], tcl_leading(chosen[1:])
@@ -200,20 +209,13 @@ def tcl_element_load(model: TclModel, words: list[TclWord]) -> None:
     kind = "-" + str(kind).lstrip("-")
     if kind not in ("-beamUniform", "-beamPoint", "-selfWeight", "-SelfWeight", "-BrickW"):
         raise TclRefusal(f"`eleLoad -type {kind}` is not supported")
-    values = tcl_typed(values, "f" * len(values))
+    sizes = tcl_typed(values, "f" * len(values))
     if kind == "-beamUniform":
-        values = _tcl_uniform_load(values, model.ndm)
-    while tags:
-        once = list(dict.fromkeys(tags))
-        model.call("eleLoad", "-ele", *once, "-type", kind, *values)
-        tags = [] if len(once) == len(tags) else _tcl_without(tags, once)
-
-
-def _tcl_without(tags: list[int], once: list[int]) -> list[int]:
-    rest = list(tags)
-    for tag in once:
-        rest.remove(tag)
-    return rest
+        sizes = _tcl_uniform_load(sizes, model.ndm)
+    left = Counter(tags)
+    while left:
+        model.call("eleLoad", "-ele", *left, "-type", kind, *sizes)
+        left -= Counter(set(left))
 
 
 def _tcl_uniform_load(values: list[Any], ndm: int) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Translates the Tcl commands for the model's size, its nodes, masses and supports."""
+"""Translates the Tcl commands for the model's size, its nodes, masses, supports and regions."""
 
 from typing import Any
 
@@ -24,15 +24,13 @@ def tcl_builder(model: TclModel, words: list[TclWord]) -> None:
         raise TclRefusal(
             f"`model {builder}` is not supported: only `model basic` builds a structure"
         )
-    sizes = tcl_options([str(w).lower() if isinstance(w, str) else w for w in words], TCL_SIZES)
+    lower = [word.lower() if isinstance(word, str) else word for word in words]
+    sizes = tcl_options(lower, {"-ndm": "i", "-ndf": "i"})
     (ndm,) = sizes.get("-ndm", [0])
     if ndm not in (1, 2, 3):
         raise TclRefusal("`model` needs -ndm 1, 2 or 3")
     model.ndm, model.ndf = ndm, sizes.get("-ndf", [0])[0] or {1: 1, 2: 3, 3: 6}[ndm]
     model.call("model", "basic", "-ndm", model.ndm, "-ndf", model.ndf)
-
-
-TCL_SIZES = {"-ndm": "i", "-ndf": "i"}
 
 
 def tcl_node(model: TclModel, words: list[TclWord]) -> None:
@@ -45,7 +43,7 @@ def tcl_node(model: TclModel, words: list[TclWord]) -> None:
     ndf = own[1] if own else model.ndf
     known = dict.fromkeys(("-mass", "-disp", "-vel"), "f" * ndf)
     model.call("node", tag, *place, *own, *tcl_spread(tcl_options(rest, known)))
-    model.defined.node_dofs[tag] = ndf
+    model.defined.node_dofs[tag], model.defined.node_places[tag] = ndf, place
 
 
 def tcl_mass(model: TclModel, words: list[TclWord]) -> None:
@@ -83,6 +81,20 @@ def tcl_fix_plane(name: str, model: TclModel, words: list[TclWord]) -> None:
 
 def tcl_equal_dof(model: TclModel, words: list[TclWord]) -> None:
     model.call("equalDOF", *tcl_typed(words, "i" * max(len(words), 3)))
+
+
+def tcl_region(model: TclModel, words: list[TclWord]) -> None:
+    (tag,) = tcl_typed(words, "i")
+    flags = [word for word in words if isinstance(word, str)]
+    members = [flag for flag in flags if flag.startswith(("-ele", "-node"))]
+    if any(flag.startswith("get") for flag in flags):
+        raise TclRefusal("asking a `region` for its members is not supported")
+    if any(flag.startswith("-nodeOnly") for flag in members) and any("-ele" in f for f in members):
+        raise TclRefusal("OpenSeesPy drops the nodes of a region with elements. Make two regions")
+    # Tcl makes a second region with the same tag, where OpenSeesPy would add to the first.
+    used = model.new_tag() if tag in model.defined.regions else tag
+    model.call("region", used, *words[1:])
+    model.defined.regions.add(tag)
 
 
 def tcl_transformation(model: TclModel, words: list[TclWord]) -> None:

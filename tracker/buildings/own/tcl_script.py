@@ -37,11 +37,26 @@ namespace eval ::seistrack {
         uplevel 1 [lindex $args end]
         command seistrack_end_body
     }
+    # Tcl loads parts of itself, such as `clock`, from these folders when they are first used.
+    variable libraries [list [file dirname [info library]] {*}$::auto_path]
+    proc is_tcls_own {path} {
+        variable libraries
+        foreach folder $libraries {
+            if {[string first $folder/ $path] == 0} {return 1}
+        }
+        return 0
+    }
     proc source {args} {
+        if {[is_tcls_own [lindex $args end]]} {
+            return [uplevel 1 [list ::seistrack::tcl_source {*}$args]]
+        }
         lassign [command seistrack_source [lindex $args end]] path encoding
         uplevel 1 [list ::seistrack::tcl_source -encoding $encoding {*}[lreplace $args end end $path]]
     }
     proc open {name {access r} args} {
+        if {[is_tcls_own $name] || [string match ::tcl::* [uplevel 1 {namespace current}]]} {
+            return [tcl_open $name $access {*}$args]
+        }
         tcl_open [command seistrack_open $name $access] $access {*}$args
     }
     proc puts {args} {
@@ -59,7 +74,7 @@ namespace eval ::seistrack {
     proc place {} {
         for {set level [info frame]} {$level > 0} {incr level -1} {
             set frame [info frame $level]
-            if {[dict exists $frame file] && [string first [info library] [dict get $frame file]]} {
+            if {[dict exists $frame file] && ![is_tcls_own [dict get $frame file]]} {
                 return [list [dict get $frame file] [dict get $frame line] [dict get $frame cmd]]
             }
         }
@@ -71,6 +86,11 @@ namespace eval ::seistrack {
     }
     foreach name {source open puts gets} {interp alias {} ::$name {} ::seistrack::$name}
 }
+# Without this, a command in a body does not know its file and line.
+interp debug {} -frame 1
+# A script that draws numbers must draw the same ones when it is run again.
+expr {srand(1)}
+interp alias {} pset {} set
 set argv {}
 set argc 0
 """
@@ -171,6 +191,10 @@ class TclScript:
 
     def _script_error(self, cause: str) -> ModelError:
         trace = self._files.scrubbed(self._tcl.eval("set ::errorInfo"))
+        if cause.startswith("can't find package"):
+            cause += ". Install it for Python's Tcl: most packages are in tcllib"
+        elif self._files.missing and "`files`" not in cause:
+            cause += f". Before that, the script caught this: {self._files.missing}"
         found = tcl_error_place(trace, self._files.texts)
         if found is None:
             return self._error(cause, self._file, "")

@@ -1,8 +1,11 @@
 """Translates the Tcl commands for materials and sections."""
 
+import math
+import re
+from dataclasses import replace
 from typing import Any
 
-from tracker.buildings.own.tcl_model import TclBody, TclModel
+from tracker.buildings.own.tcl_model import TclBody, TclModel, TclUntwisted
 from tracker.buildings.own.tcl_words import (
     TclRefusal,
     TclWord,
@@ -10,10 +13,20 @@ from tracker.buildings.own.tcl_words import (
     tcl_options,
     tcl_spread,
     tcl_typed,
+    tcl_unchecked,
 )
 
-TCL_DEFAULT_GJ = 1e10
-"""The torsional stiffness that OpenSees gave a fibre section before it insisted on one."""
+TCL_NO_TORSION = 1e-10
+"""The GJ of a fibre section that has none. Until version 3, OpenSees did not insist on one."""
+
+TCL_RIGID_TORSION = 1e10
+"""The GJ/L that a force-based element then took."""
+
+TCL_UNCHECKED_MATERIALS = re.compile(
+    "BarSlip|ShearPanel|(Py|Tz|Qz)Liq1|Pressure(Ind|D)ependMultiYield.*|MultiYieldSurfaceClay"
+    "|FluidSolidPorous|MultiaxialCyclicPlasticity|MCP|CapPlasticity"
+)
+"""Materials for which Tcl has a parser of its own, not known to agree with OpenSeesPy's."""
 
 TCL_SYMMETRIC = {"Elastic": (1, 2), "ElasticPP": (2,), "Steel01": (3,), "Steel02": (3, 6)}
 """The numbers of values with which a material is the same in tension and compression."""
@@ -27,16 +40,14 @@ TCL_FIBRE_KINDS = {
 }
 
 
-def tcl_uniaxial_material(model: TclModel, words: list[TclWord]) -> None:
-    kind, tag = tcl_typed(words, "si")
-    values = tcl_flat(words[2:])
-    model.call("uniaxialMaterial", kind, tag, *values)
-    if len(values) in TCL_SYMMETRIC.get(kind, ()):
-        model.defined.symmetric_materials.add(tag)
-
-
-def tcl_nd_material(model: TclModel, words: list[TclWord]) -> None:
-    model.call("nDMaterial", *tcl_typed(words, "si"), *tcl_flat(words[2:]))
+def tcl_material(name: str, model: TclModel, words: list[TclWord]) -> None:
+    """`uniaxialMaterial` or `nDMaterial`."""
+    kind, tag, *values = tcl_flat(tcl_typed(words, "si") + words[2:])
+    if TCL_UNCHECKED_MATERIALS.fullmatch(str(kind)):
+        raise tcl_unchecked(f"{name} {kind}")
+    model.call(name, kind, tag, *values)
+    if name == "uniaxialMaterial" and len(values) in TCL_SYMMETRIC.get(str(kind), ()):
+        model.defined.symmetric_materials.add(int(tag))
 
 
 def tcl_section(model: TclModel, words: list[TclWord]) -> TclBody | None:
@@ -45,8 +56,12 @@ def tcl_section(model: TclModel, words: list[TclWord]) -> TclBody | None:
         return _tcl_fibre_section(
             model, "NDFiber" if kind == "NDFiber" else "Fiber", tag, words[2:]
         )
-    if kind.lower().startswith(("fiber", "ndfiber", "ucfiber")):
-        raise TclRefusal(f"`section {kind}` is not supported")
+    if "Fiber" in str(kind).replace("PlateFiber", "") or kind in (
+        "fiberSecAsym",
+        "fiberSecThermal",
+        "ASDCoupledHinge3D",
+    ):
+        raise tcl_unchecked(f"section {kind}")
     if kind in ("Aggregator", "AddDeformation"):
         _tcl_aggregator(model, tag, words[2:])
     else:
@@ -64,8 +79,8 @@ def _tcl_fibre_section(model: TclModel, kind: str, tag: int, words: list[TclWord
     if model.ndm != 3 or kind == "NDFiber":
         options = {}
     elif not options:
-        options = {"-GJ": [TCL_DEFAULT_GJ]}
-        model.defined.untwisted[tag] = (centroid, model.defined.fibres)
+        options = {"-GJ": [TCL_NO_TORSION]}
+        model.defined.untwisted[tag] = TclUntwisted(centroid, model.defined.fibres)
     model.call("section", kind, tag, *centroid, *tcl_spread(options))
     return TclBody()
 
@@ -76,20 +91,44 @@ def _tcl_aggregator(model: TclModel, tag: int, words: list[TclWord]) -> None:
     Today's fibre section always has some, which would act in series with the added torsion in a
     force-based element and in parallel in others. So it is built again with the added one.
     """
-    base = tcl_options(words, {"-section": "i"}).get("-section", [None])[0]
-    pairs = words[: words.index("-section")] if base is not None else words
-    if base not in model.defined.untwisted or "T" not in pairs[1::2]:
+    (base,) = tcl_options(words, {"-section": "i"}).get("-section", [None])
+    if base not in model.defined.untwisted:
         model.call("section", "Aggregator", tag, *words)
         return
-    at = pairs.index("T")
-    others = pairs[: at - 1] + pairs[at + 1 :]
-    twisted = model.new_tag() if others else tag
-    options, fibres = model.defined.untwisted[base]
-    model.call("section", "Fiber", twisted, *options, "-torsion", pairs[at - 1])
-    for command in fibres:
+    section = model.defined.untwisted[base]
+    pairs = [*section.added, *words[: words.index("-section")]]
+    if "T" in pairs[1::2]:
+        at = pairs.index("T")
+        others = replace(section, added=(*pairs[: at - 1], *pairs[at + 1 :]))
+        _tcl_twist(model, tag, others, ["-torsion", pairs[at - 1]])
+    else:
+        model.call("section", "Aggregator", tag, *words)
+        model.defined.untwisted[tag] = replace(section, added=tuple(pairs))
+
+
+def tcl_force_based_section(model: TclModel, nodes: list[int], tag: int) -> int:
+    """The section itself, or a copy that is rigid in torsion if it was given none."""
+    defined = model.defined
+    if tag not in defined.untwisted:
+        return tag
+    if not all(node in defined.node_places for node in nodes):
+        raise TclRefusal(f"the element's nodes {nodes[0]} and {nodes[1]} must be defined first")
+    length = math.dist(*(defined.node_places[node] for node in nodes))
+    # Three digits are enough for what is meant as rigid, and let elements share a copy.
+    stiffness = float(f"{TCL_RIGID_TORSION * length:.2e}")
+    if (tag, stiffness) not in defined.twisted:
+        copy = defined.twisted[tag, stiffness] = model.new_tag()
+        _tcl_twist(model, copy, defined.untwisted[tag], ["-GJ", stiffness])
+    return defined.twisted[tag, stiffness]
+
+
+def _tcl_twist(model: TclModel, tag: int, section: TclUntwisted, torsion: list[Any]) -> None:
+    inner = model.new_tag() if section.added else tag
+    model.call("section", "Fiber", inner, *section.options, *torsion)
+    for command in section.fibres:
         model.call(*command)
-    if others:
-        model.call("section", "Aggregator", tag, *others, "-section", twisted)
+    if section.added:
+        model.call("section", "Aggregator", tag, *section.added, "-section", inner)
 
 
 def tcl_fibres(name: str, model: TclModel, words: list[TclWord]) -> None:

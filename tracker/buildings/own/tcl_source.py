@@ -18,7 +18,7 @@ TCL_ARRAY_READ = re.compile(r"\$[\w:]+\([^()\[\]\r\n]*\)")
 
 
 def tcl_assignments(text: str) -> list[Assignment]:
-    """Each `set` or `variable` that gives a name a value without reading it, in order.
+    """Each `set`, `pset` or `variable` that gives a name a value without reading it, in order.
 
     Those in the branches of a top-level `if` count. Those in procedures and loops do not.
     Malformed text gives the assignments before the fault, which are those that Tcl would run.
@@ -46,7 +46,7 @@ def _tcl_settings(text: str, at: int, stop: int) -> Iterator[tuple[str, int, int
             for first, last in (spans[index] for index in _tcl_branches(words)):
                 if text[first] == "{":
                     yield from _tcl_settings(text, first + 1, last - 1)
-        elif command == "variable" or (command == "set" and len(words) == 3):
+        elif command == "variable" or (command in ("set", "pset") and len(words) == 3):
             for written, value in zip(words[1::2], words[2::2], strict=False):
                 name = written.removeprefix("::")
                 if TCL_LITERAL_NAME.fullmatch(name) and not _tcl_reads(value, name):

@@ -20,6 +20,13 @@ class TclFailure(Exception):
     """An error that Tcl OpenSees would raise too, so a script may catch it."""
 
 
+def tcl_unchecked(form: str) -> TclRefusal:
+    return TclRefusal(
+        f"`{form}` is not supported in a Tcl model, since OpenSeesPy may read it differently. "
+        "Write the model in Python to use it"
+    )
+
+
 def tcl_value(word: str) -> TclWord:
     """The number that Tcl 8 reads in a word, or else the word. A leading zero means octal."""
     if whole := TCL_INTEGER.fullmatch(word):
