@@ -1,4 +1,4 @@
-"""The files that go with a run in MLflow: its study and its figures."""
+"""The files that go with a run in MLflow: its study, its warnings and its figures."""
 
 import tempfile
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 from tracker.hashing import digest
 from tracker.report.exhibits import definitions_of, fill
 from tracker.store.database import Database, Record
+from tracker.store.doubts import warnings_of
 
 FIGURES_TAG = "seistrack.figures"
 SOFTWARE = ("seistrack", "code_commit", "packages")
@@ -22,6 +23,9 @@ def log_artifacts(
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text(run["study_file"], encoding="utf-8")
         Path(folder, "study.json").write_text(run["study_definition"], encoding="utf-8")
+        if warnings := warnings_of(database, run["run_id"]):
+            lines = "".join(f"[{row['code']}] {row['text']}\n" for row in warnings)
+            Path(folder, "warnings.txt").write_text(lines, encoding="utf-8")
         same = f"tags.`{FIGURES_TAG}` = '{origin}'"
         for twin in client.search_runs([experiment_id], same, max_results=1):
             for file in client.list_artifacts(twin.info.run_id):

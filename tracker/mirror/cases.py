@@ -12,6 +12,7 @@ from tracker.spec.base import dotted
 from tracker.spec.study import POOLED
 from tracker.spec.tables import leaves
 from tracker.store.database import Database, Record, split
+from tracker.store.doubts import warnings_of
 
 LONGEST_PARAMETER = 5000
 
@@ -23,6 +24,7 @@ class Case:
     name: str
     parameters: dict[str, str] = field(default_factory=dict)
     metrics: dict[str, list[float]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def describe(self, **parameters: Any) -> None:
         for key, value in parameters.items():
@@ -54,6 +56,7 @@ class Cases:
         self._add_capacity()
         self._add_reliability()
         self._add_fragility()
+        self._add_warnings()
 
     def case(self, building: str | None, **place: str | None) -> Case:
         key = tuple((k, v) for k, v in {"building": building, **place}.items() if v)
@@ -72,6 +75,17 @@ class Cases:
     def _rows(self, view: str, order: str = "position") -> list[Record]:
         query = f"SELECT * FROM {view} WHERE run_id = :run_id ORDER BY {order}"
         return self._database.select(query, run_id=self._run["run_id"])
+
+    def _add_warnings(self) -> None:
+        """A child has those of its own building, and those of the whole run."""
+        found = warnings_of(self._database, self._run["run_id"])
+        for key, case in [((), self.parent), *self.children.items()]:
+            building = dict(key).get("building", POOLED)
+            own = [
+                row for row in found if building == POOLED or row["building"] in (None, building)
+            ]
+            case.measure(sum(row["count"] for row in own), "warnings")
+            case.warnings = [row["text"] for row in own]
 
     def _add_analyses(self) -> None:
         totals = self._database.select(

@@ -18,6 +18,8 @@ from tracker.store import rows
 from tracker.store.database import Database, Record
 
 RUN_TAG, WHOLE_TAG = "seistrack.run_id", "seistrack.complete"
+NOTE_TAG, WARNINGS_TAG = "mlflow.note.content", "seistrack.warnings"
+LONGEST_TAG = 4000
 log = logging.getLogger(__name__)
 
 
@@ -102,10 +104,10 @@ def _whole_copy(client: Any, experiment_id: str, run_id: str) -> str | None:
 
 def _copy(client: Any, experiment_id: str, database: Database, run: Record) -> str:
     cases = Cases(database, run)
-    tags = {RUN_TAG: run["run_id"], "mlflow.source.name": run["command"][:4000]}
+    tags = {RUN_TAG: run["run_id"], "mlflow.source.name": run["command"]}
     note = f"{run['title']}\n\nFor its tables and figures: `seistrack report {run['run_id']}`"
     about = {
-        "mlflow.note.content": note.strip()[:4000],
+        NOTE_TAG: note.strip(),
         "mlflow.source.git.commit": run["code_commit"],
         "seistrack.rerun_of": run["parent_run_id"],
         "seistrack.verdict": run["verdict"],
@@ -125,7 +127,11 @@ def _log(client: Any, experiment_id: str, run: Record, case: Case, tags: dict[st
         int(1000 * datetime.fromisoformat(run[key]).timestamp())
         for key in ("started_at", "finished_at")
     )
-    tags = {key: value for key, value in tags.items() if value}
+    if case.warnings:
+        listed = "\n".join(f"- {text}" for text in case.warnings)
+        note = f"**Warnings**\n\n{listed}\n\n{tags.get(NOTE_TAG, '')}".strip()
+        tags = tags | {WARNINGS_TAG: "\n".join(case.warnings), NOTE_TAG: note}
+    tags = {key: value[:LONGEST_TAG] for key, value in tags.items() if value}
     run_id = str(client.create_run(experiment_id, start, tags, case.name[:250]).info.run_id)
     metrics = [
         Metric(key, value, end, step)

@@ -19,6 +19,7 @@ from tracker.report.exhibit_files import Grid, write_exhibit
 from tracker.report.exhibits import exhibits_of, overlays
 from tracker.report.summary import list_runs, summarise
 from tracker.store.database import Database, Record, split
+from tracker.store.doubts import warnings_of
 
 SIGNATURE = '<meta name="generator" content="seistrack">'
 OWN_SUFFIXES = (".csv", ".tex", ".png", ".pdf")
@@ -96,6 +97,7 @@ def _write_run(database: Database, run: Record, folder: Path) -> None:
         folder,
         run=run,
         notes=json.loads(run["study_definition"]).get("paper", {}).get("notes", []),
+        warnings=warnings_of(database, run["run_id"]),
         summary=summary,
         drawings=draw_buildings(rows("SELECT * FROM v_run_building")),
         inputs=Grid.of(rows("SELECT input, value, mark, note FROM v_input")),

@@ -10,7 +10,8 @@ def list_runs(database: Database) -> list[Record]:
         SELECT r.run_id, r.study, r.kind, r.status, r.started_at,
             COALESCE(a.analyses, 0) AS analyses, COALESCE(a.failed, 0) AS failed,
             COALESCE(a.reused, 0) AS reused, c.claims_holding, c.claims_tested,
-            r.parent_run_id AS rerun_of, COALESCE(r.verdict, r.rerun_verdict) AS verdict
+            r.parent_run_id AS rerun_of, COALESCE(r.verdict, r.rerun_verdict) AS verdict,
+            COALESCE(w.warnings, 0) AS warnings
         FROM v_run r
         LEFT JOIN (
             SELECT run_id, COUNT(*) AS analyses, COUNT(CASE WHEN reused THEN 1 END) AS reused,
@@ -22,6 +23,9 @@ def list_runs(database: Database) -> list[Record]:
                 COUNT(holds) AS claims_tested
             FROM v_claim GROUP BY run_id
         ) c ON c.run_id = r.run_id
+        LEFT JOIN (
+            SELECT run_id, COUNT(*) AS warnings FROM v_warning GROUP BY run_id
+        ) w ON w.run_id = r.run_id
         ORDER BY r.started_at"""
     )
 

@@ -18,10 +18,13 @@ from tracker.spec.base import (
     require_choice,
     require_distinct,
 )
+from tracker.spec.own_keys import require_own_model
 from tracker.spec.study import POOLED, Study
 
 MOST_SAMPLES = 100_000
 Pattern = Literal["uniform", "triangular", "first-mode", "srss"]
+OwnPattern = Literal[Pattern, "own"]
+"""`own` is the lateral load that an own model applies itself."""
 PatternName = Annotated[Name, AfterValidator(lambda name: as_spelt(name, get_args(Pattern)))]
 """Another solver's patterns may have any name."""
 Drift = Annotated[Positive, Field(le=50)]
@@ -137,7 +140,8 @@ class CapacityStudy(Study):
         require_distinct(self.load_patterns, "load_patterns")
         for index, pattern in enumerate(self.load_patterns):
             if not self.is_external or pattern == POOLED:
-                require_choice(pattern, get_args(Pattern), "load_patterns", index)
+                require_choice(pattern, get_args(OwnPattern), "load_patterns", index)
+                require_own_model(self, pattern, "load_patterns", index)
         if self.sampling.method == "given" and not (
             self.is_external and not any(b.variables for b in self.buildings.values())
         ):

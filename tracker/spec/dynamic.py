@@ -19,10 +19,12 @@ from tracker.spec.base import (
     require_distinct,
     show,
 )
-from tracker.spec.capacity import Drift, Pattern, PushoverOptions
+from tracker.spec.capacity import Drift, OwnPattern, PushoverOptions
+from tracker.spec.own_keys import OWN, require_own_model
 from tracker.spec.study import POOLED, Study
 
 MOST_RECORDS = 2000
+USUAL_DAMPING, MOST_DAMPING = 0.05, 0.3
 
 
 def _rising(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -50,6 +52,15 @@ def measure_at(intensity: str, period_s: float) -> str:
     return sa_name(max(round(period_s, 2), 0.01)) if intensity == "SA(T1)" else intensity
 
 
+def _damping(value: Any) -> Any:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if not (0 <= value <= MOST_DAMPING if is_number else value == OWN):
+        raise SpecError(
+            f'is {show(value)}; it must be a share of critical from 0 to {MOST_DAMPING}, or "own".'
+        )
+    return value
+
+
 def _grouped(records: Any) -> Any:
     return records if isinstance(records, dict) else {POOLED: records}
 
@@ -71,21 +82,30 @@ RecordNames = Annotated[
 
 
 class HistoryOptions(Spec):
-    """Rayleigh `damping` holds at the main period and at a fifth of it. `trim` cuts a record's
-    quiet ends. A history stops at `stop_factor` times the largest threshold.
+    """Unless given, `step_s` follows the building's periods and the record, and `trim` cuts a
+    record's quiet ends only where that changes no elastic peak. A history stops at `stop_factor`
+    times the largest drift threshold.
+
+    Rayleigh `damping` holds at the main period and at a fifth of it; `own` keeps an own model's.
+    Unless given it is 0.05, but an own model that has damping keeps it.
 
     With `fast`, a step ends when its out-of-balance force is small, and `tolerance_m` serves only
     the steps that need a rescue. With `fade`, a record ends once oscillators of the building's
     periods stay below that share of their peaks.
     """
 
-    step_s: Annotated[Number, Field(ge=1e-4, le=0.1)] = 0.02
+    step_s: Annotated[Number, Field(ge=1e-4, le=0.1)] | None = None
     tolerance_m: Annotated[Number, Field(ge=1e-12, le=1e-2)] = 1e-4
-    damping: Annotated[Number, Field(ge=0, le=0.3)] = 0.05
-    trim: Flag = True
+    damping: Annotated[float | Literal["own"], BeforeValidator(_damping)] | None = None
+    trim: Flag | None = None
     stop_factor: Annotated[Number, Field(ge=1, le=100)] = 1.4
     fast: Flag | None = None
     fade: Annotated[Number, Field(gt=0, le=1)] | None = None
+
+    @property
+    def damping_ratio(self) -> float:
+        """The Rayleigh damping of a model that brings none of its own."""
+        return self.damping if isinstance(self.damping, float) else USUAL_DAMPING
 
 
 class DriftLimit(Spec):
@@ -139,7 +159,7 @@ class DynamicStudy(Study):
     form: HistoryForm = HistoryForm()
     samples: Annotated[Count, Field(le=10_000)] = 0
     refinements: Annotated[Count, Field(le=10)] = 2
-    load_patterns: Annotated[tuple[Pattern, ...], ONE_OR_MORE, Field(min_length=1)] = (
+    load_patterns: Annotated[tuple[OwnPattern, ...], ONE_OR_MORE, Field(min_length=1)] = (
         "triangular",
         "uniform",
     )
@@ -155,6 +175,9 @@ class DynamicStudy(Study):
             raise SpecError(f"are more than the limit of {MOST_RECORDS}.", "records")
         require_distinct(names, "records")
         require_distinct(self.load_patterns, "load_patterns")
+        for index, pattern in enumerate(self.load_patterns):
+            require_own_model(self, pattern, "load_patterns", index)
+        require_own_model(self, self.history.damping, "history", "damping")
         if POOLED in self.records and len(self.records) > 1:
             raise SpecError("is the name of the pooled fits. Choose another.", "records", POOLED)
         if self.method == "form" and self.samples:

@@ -9,6 +9,7 @@ from tracker.spec.base import Count, Name, Number, Positive, Spec, SpecError
 from tracker.spec.capacity import PushoverOptions
 from tracker.spec.dynamic import HistoryOptions, Intensities, IntensityMeasure
 from tracker.spec.frames import SteelFrame
+from tracker.spec.own_keys import require_own_model
 from tracker.spec.study import Study
 from tracker.spec.variables import Variable
 from tracker.structures.spectra import en1998_shape
@@ -117,6 +118,7 @@ class PushoverFragilityStudy(Study):
                     "buildings",
                     name,
                 )
+        require_own_model(self, self.history.damping, "history", "damping")
         if max(self.check.records, self.check.material_samples) > self.pushovers:
             raise SpecError("takes its frames from the pushovers, so cannot have more.", "check")
         return self

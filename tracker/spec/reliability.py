@@ -23,8 +23,9 @@ from tracker.spec.base import (
     require_distinct,
     suggest,
 )
-from tracker.spec.capacity import Pattern, PushoverOptions
+from tracker.spec.capacity import OwnPattern, PushoverOptions
 from tracker.spec.formulas import CONSTANTS, Formula, FormulaText, parse
+from tracker.spec.own_keys import require_own_model
 from tracker.spec.responses import Design, Response, Surface
 from tracker.spec.study import Study
 from tracker.spec.variables import Variable, joint_of
@@ -102,13 +103,14 @@ class ReliabilityStudy(Study):
     design: Design = Design()
     surfaces: dict[Name, Surface] = {}
     responses: dict[Name, Response] = {}
-    load_pattern: Pattern = "triangular"
+    load_pattern: OwnPattern = "triangular"
     pushover: PushoverOptions = PushoverOptions()
 
     @model_validator(mode="after")
     def _runnable(self) -> Self:
         if self.responses and not self.buildings:
             raise SpecError("need a building to be the responses of.", "responses")
+        require_own_model(self, self.load_pattern, "load_pattern")
         self._check_sweep()
         for building in self.buildings or [""]:
             if not self.variables_of(building):
@@ -120,6 +122,9 @@ class ReliabilityStudy(Study):
                 raise SpecError(f"makes more than the limit of {MOST_CASES} cases.", "sweep")
             self.joint_of_case(case)
         return self
+
+    def names_in_formulas(self) -> set[str]:
+        return {name for failure in self.limit_states.values() for name in failure.parsed.names}
 
     def cases(self) -> Iterator[Case]:
         for building, name in product(self.buildings or [""], self.limit_states):

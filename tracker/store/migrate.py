@@ -88,7 +88,8 @@ def _migrate(database: Database, target: str, backup: Path | None) -> Upgrade:
             if before == target:
                 return Upgrade(before, target)
             views = sorted((data_folder("schema") / "views").glob("v_*.sql"))
-            for view in views:
+            # A view may rest on one whose name comes before its own.
+            for view in reversed(views):
                 connection.exec_driver_sql(f"DROP VIEW IF EXISTS {view.stem}")
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", str(data_folder("schema")).replace("%", "%%"))

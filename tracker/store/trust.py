@@ -18,7 +18,7 @@ def require_trust(database: Database, study: Study, run_id: str) -> None:
     for building in _with_code(study):
         if not database.select("SELECT id FROM own_code WHERE id = :id", id=building.code_hash):
             raise InputError(
-                f"run {run_id} would run Python code from an archive ({', '.join(building.sources)}). "
+                f"run {run_id} would run code from an archive ({', '.join(building.sources)}). "
                 "Read it first, with `seistrack script`, and then add --trust."
             )
 

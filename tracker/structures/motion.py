@@ -58,6 +58,12 @@ class Motion:
             else "medium",
         }
 
+    def divided(self, parts: int) -> "Motion":
+        """The same straight lines, with each interval in this many parts."""
+        points = len(self.acceleration_g)
+        places = np.arange((points - 1) * parts + 1) / parts
+        return Motion(self.dt_s / parts, np.interp(places, np.arange(points), self.acceleration_g))
+
     def oscillator_m(
         self, period_s: float, damping: float = SPECTRUM_DAMPING
     ) -> NDArray[np.float64]:

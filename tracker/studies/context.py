@@ -1,5 +1,6 @@
 """What a kind of study is given to work with."""
 
+import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,8 @@ from tracker.spec.study import Study
 from tracker.store import rows
 from tracker.store.database import Database, Record
 from tracker.studies.evaluation import Request
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,13 @@ class RunContext:
         """Stores rows of this run, and returns them with their ids."""
         with self.database.write() as connection:
             return rows.insert(connection, table, new_rows, run_id=self.run_id)
+
+    def warn(self, code: str, message: str, building: str = "") -> None:
+        """Logs a doubt about the run, and stores it. `code` names its kind."""
+        log.warning("%s", f"{building}: {message}" if building else message)
+        [stored] = self.select("SELECT COUNT(*) AS count FROM run_warning WHERE run_id = :run_id")
+        row = {"position": stored["count"], "building": building or None}
+        self.insert("run_warning", [row | {"code": code, "message": message}])
 
     def samples(self, building: str, draw: Callable[[], Sequence[Point]]) -> list[Point]:
         """The building's planned samples. They are drawn once; after that the stored ones are

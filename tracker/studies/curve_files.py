@@ -52,10 +52,6 @@ def add_curves(
             len(each.curve.points),
             "; ".join(each.curve.notes),
         )
-    if not with_drift:
-        log.warning(
-            "There is no storey drift, so capacities are of the roof, and LS1 to LS4 are left out."
-        )
     size = {
         "storeys": len(options.storey_heights_m),
         "height_m": options.height_m or math.fsum(options.storey_heights_m),
@@ -86,6 +82,11 @@ def add_curves(
     with Session(
         database(), StudyFile(loaded.study, loaded.source, command), "files", finished
     ) as session:
+        if not with_drift:
+            session.warn(
+                "no-storey-drift",
+                "There is no storey drift, so capacities are of the roof, and LS1 to LS4 are left out.",
+            )
         for task in session.tasks():
             own = files[task.sample - 1]
             session.store_curve(

@@ -51,7 +51,9 @@ def execute(context: RunContext, study: DynamicStudy) -> None:
     thresholds = store_thresholds(
         context, study, {name: points[0] for name, points in samples.items()}
     )
-    stops = {name: max(each.values()) for name, each in thresholds.items()}
+    stops = {
+        name: study.history.stop_factor * max(each.values()) for name, each in thresholds.items()
+    }
     shaker = Shaker(context, study.intensity, study.history, stops)
     if study.method == "form":
         run_form(context, study, shaker, thresholds, samples)

@@ -1,6 +1,5 @@
 """Runs FORM along every record of every building at once, and stores what it finds."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,7 +17,6 @@ from tracker.studies.reliability_results import Finding, finding_of, store_findi
 
 CHECKED_PF = 0.25
 """The check by sampling is made where FORM's answer is nearest to this, and so is informative."""
-log = logging.getLogger(__name__)
 
 Place = tuple[str, str]
 """A building and a record."""
@@ -63,8 +61,9 @@ def run_form(
         ]
         rows.insert(connection, "fragility_point", points, run_id=context.run_id)
     if unconverged := sum(each.method == "first-order" for each in results.values()):
-        log.warning(
-            "%d FORM searches did not converge; their first-order estimates stand.", unconverged
+        context.warn(
+            "form-not-converged",
+            f"{unconverged} FORM searches did not converge; their first-order estimates stand.",
         )
 
     first = next(iter(study.buildings))

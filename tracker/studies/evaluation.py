@@ -97,7 +97,7 @@ class Evaluator:
                 if crashes == count == HOPELESS_CRASHES:
                     raise SeistrackError(
                         f"the first {count} analyses all crashed, the last with "
-                        f"{answer['stop_reason']}\n{answer.get('log', '')}".strip()
+                        f"{answer['stop_reason']}\n{readable_log(answer.get('log'))}".strip()
                     )
         return [found[request.label] for request in requests]
 
@@ -160,6 +160,12 @@ class Evaluator:
     def _link(self, request: Request, analysis_id: str, *, reused: bool) -> dict[str, Any]:
         ids = {"run_id": self.run_id, "label": request.label, "analysis_id": analysis_id}
         return {**request.link, **ids, "reused": reused}
+
+
+def readable_log(stored: str | None) -> str:
+    """An analysis's log, for an error's message. Python's heading would make the user's own
+    traceback look like a crash of this program."""
+    return (stored or "").replace("Traceback (most recent call last):\n", "")
 
 
 def _refused(reason: str) -> dict[str, Any]:

@@ -134,6 +134,12 @@ class Session:
             (),
         )
 
+    def warn(self, code: str, message: str) -> None:
+        """Stores a doubt with the run, to be shown beside its results."""
+        if self._open is None:
+            raise InputError(f"run {self.run_id} is closed.")
+        self._context.warn(code, message)
+
     def finish(self) -> Run:
         """Reads the limit states, fits, and mirrors to MLflow."""
         if self._open is None:

@@ -9,13 +9,17 @@ from tracker.errors import SeistrackError
 from tracker.hashing import rounded
 from tracker.spec.building import Realisation
 from tracker.spec.dynamic import HistoryOptions, measure_at
+from tracker.spec.own_keys import is_own_model
 from tracker.spec.tables import Table
 from tracker.store.analyses import outcomes_of, results_of
 from tracker.store.motions import load_motion
+from tracker.structures.time_step import Oscillator
 from tracker.studies.context import Point, RunContext
 from tracker.studies.evaluation import Request
+from tracker.studies.time_steps import store_time_steps
 
 SECOND_DAMPED_PERIOD = 0.2
+NEGLIGIBLE_MASS_RATIO = 0.005
 
 
 @dataclass(frozen=True)
@@ -96,7 +100,8 @@ def store_records(context: RunContext, find: Callable[[], Sequence[tuple[str, st
 
 
 class Shaker:
-    """Scales each record so that its intensity measure has the value asked for."""
+    """Scales each record so that its intensity measure has the value asked for. `stops_pct` has
+    the buildings to shake, each with the drift that ends a history."""
 
     def __init__(
         self,
@@ -116,7 +121,11 @@ class Shaker:
         )
         self.motions = {row["record"]: load_motion(context.database, row["sha256"]) for row in used}
         self._attachments = {name: motion.attachments() for name, motion in self.motions.items()}
-        self._periods_s = {name: main_period_s(context, name) for name in context.study.buildings}
+        self._periods_s = {name: main_period_s(context, name) for name in stops_pct}
+        self._steps = {
+            name: store_time_steps(context, name, options, self._oscillators(name), self.motions)
+            for name in stops_pct
+        }
         self._unscaled_g: dict[tuple[str, str], float] = {}
 
     def measure(self, building: str) -> str:
@@ -156,6 +165,20 @@ class Shaker:
             )
         return found
 
+    def _oscillators(self, building: str) -> list[Oscillator]:
+        """The building's modes with the damping that its histories give them, the main one first."""
+        found: list[Oscillator] = []
+        for mode in sorted(building_modes(self._context, building), key=lambda m: -m["mass_ratio"]):
+            period_s, damping = rounded(mode["period_s"], 4), mode["damping_ratio"]
+            if mode["mass_ratio"] >= NEGLIGIBLE_MASS_RATIO or not found:
+                if damping is None:
+                    main_s = self._periods_s[building]
+                    damping = rayleigh_damping(self._options.damping_ratio, main_s, period_s)
+                found.append(
+                    Oscillator(period_s, round(max(damping, 0.0), 4), round(mode["mass_ratio"], 4))
+                )
+        return found
+
     def _request(self, wanted: Shaking, elastic: bool) -> Request:
         building, record, frame = wanted.building, wanted.record, wanted.frame
         if isinstance(frame, Point):
@@ -170,18 +193,19 @@ class Shaker:
         unused = {"stop_factor", "fade"} if elastic else {"stop_factor"}
         options = self._options.model_dump(exclude=unused, exclude_none=True) | {
             "damping_periods_s": [period_s, rounded(SECOND_DAMPED_PERIOD * period_s)],
-            "stop_drift_pct": rounded(self._options.stop_factor * self._stops_pct[building], 3),
+            "stop_drift_pct": rounded(self._stops_pct[building], 3),
         }
+        step = self._steps[building][record]
+        options |= {"step_s": step["step_s"], "trim": bool(step["trimmed"])}
+        if not is_own_model(self._context.study.buildings[building]):
+            options["damping"] = self._options.damping_ratio
+        if elastic:
+            options |= {"trace": True, "trim": False, "step_s": step["step_s"] / 2}
         inputs = {
             "model": realised.model | ({"elastic": True, "p_delta": False} if elastic else {}),
             "record": motion.sha256,
             "scale": self.scale(building, record, wanted.intensity_g),
-            "options": options
-            | (
-                {"trace": True, "trim": False, "step_s": self._options.step_s / 2}
-                if elastic
-                else {}
-            ),
+            "options": options,
         }
         return Request(
             "response-history",
@@ -195,6 +219,6 @@ class Shaker:
             }
             | ({"load_pattern": "elastic"} if elastic else {}),
             realised.refusal,
-            cost=min(len(motion.acceleration_g) * motion.dt_s, 50.0) * 5,
+            cost=min(len(motion.acceleration_g) * motion.dt_s, 50.0) * 0.1 / step["step_s"],
             attachments=self._attachments[record],
         )

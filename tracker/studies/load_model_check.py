@@ -67,7 +67,7 @@ def check_load_model(
         context,
         load.im,
         study.history,
-        dict.fromkeys(study.buildings, study.pushover.max_drift_pct),
+        {building: study.history.stop_factor * study.pushover.max_drift_pct},
     )
     records = list(shaker.motions)
     elastic = shaker.shake(
@@ -279,7 +279,7 @@ def _store_trace(
         "sum of modes": np.zeros(len(near)),
     }
     for index, period_s in enumerate(load.periods_s):
-        damping = rayleigh_damping(study.history.damping, load.periods_s[0], period_s)
+        damping = rayleigh_damping(study.history.damping_ratio, load.periods_s[0], period_s)
         oscillator_m = np.interp(times_s, record_s, motion.oscillator_m(period_s, damping))
         series["sum of modes"] += load.shapes[index, -1] * oscillator_m
         if index < MODES_TRACED:

@@ -1,7 +1,6 @@
 """The kind `pool`: one capacity or fragility model for each limit state that the runs share."""
 
 import json
-import logging
 from collections.abc import Callable
 
 import numpy as np
@@ -24,7 +23,6 @@ POINTS = """SELECT p.*, m.im FROM v_fragility_point p
         AND m.record_group = p.record_group AND m.limit_state = p.limit_state AND m.preferred
     WHERE p.run_id = :id AND p.record IS NOT NULL
     ORDER BY p.position, p.building, p.record, p.intensity_g"""
-log = logging.getLogger(__name__)
 
 
 def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
@@ -43,10 +41,7 @@ def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
     with opened.read() as connection:
         if damage := next(find_damage(connection, study.runs), None):
             raise InputError(f"not pooled, as {damage}.")
-    if not (
-        _shared(opened, study, CAPACITIES, "unit", quiet=True)
-        or _shared(opened, study, POINTS, "im", quiet=True)
-    ):
+    if not (_shared(opened, study, CAPACITIES, "unit") or _shared(opened, study, POINTS, "im")):
         raise InputError(
             "these runs share no limit state with the same definition, unit and intensity measure. "
             "Only random samples and records can be pooled."
@@ -55,8 +50,13 @@ def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
 
 def execute(context: RunContext, study: PoolStudy) -> None:
     context.insert("run_source", [{"source_run_id": run_id} for run_id in study.runs])
+
+    def left_out(name: str) -> None:
+        message = f"{name} is not pooled: the runs do not all have samples of it, defined alike."
+        context.warn("not-pooled", message)
+
     for position, (name, found) in enumerate(
-        _shared(context.database, study, CAPACITIES, "unit").items()
+        _shared(context.database, study, CAPACITIES, "unit", left_out).items()
     ):
         # An analysis that several runs used is one observation.
         first_run = {row["key"]: row["run_id"] for row in reversed(found)}
@@ -73,7 +73,7 @@ def execute(context: RunContext, study: PoolStudy) -> None:
         }
         store_fits(context, name, position, fits)
     for position, (name, found) in enumerate(
-        _shared(context.database, study, POINTS, "im").items()
+        _shared(context.database, study, POINTS, "im", left_out).items()
     ):
         _fit_points(context, study, name, position, found)
 
@@ -102,7 +102,11 @@ def _fit_points(
 
 
 def _shared(
-    database: Database, study: PoolStudy, query: str, measure: str, *, quiet: bool = False
+    database: Database,
+    study: PoolStudy,
+    query: str,
+    measure: str,
+    left_out: Callable[[str], None] = lambda _: None,
 ) -> dict[str, list[Record]]:
     """The rows of each limit state that every run has, and defines and measures alike."""
     found, definitions = [], {}
@@ -124,8 +128,6 @@ def _shared(
         sampled = {row["run_id"] for row in rows if row.get("role") != "median"}
         if len(meanings) == 1 and sampled == involved:
             shared[name] = rows
-        elif not quiet:
-            log.warning(
-                "%s is not pooled: the runs do not all have samples of it, defined alike.", name
-            )
+        else:
+            left_out(name)
     return shared

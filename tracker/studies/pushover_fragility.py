@@ -1,7 +1,6 @@
 """The kind `pushover-fragility`. A load pattern's shape does not change with intensity, so one
 pushover of each sample serves every intensity, and only cheap sampling is done on top."""
 
-import logging
 import math
 import warnings
 from collections.abc import Sequence
@@ -30,7 +29,6 @@ from tracker.studies.samples import median_and_hypercube
 GROUP = "load-model"
 FIRST_DRAWS = 16
 NEGLIGIBLE_PF = 1e-6
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -135,10 +133,10 @@ def _store_fragility(
         by_pushover.append(means)
     stored = context.insert("fragility_point", points)
     if flagged := [f"{point['intensity_g']:g}" for point in points if point["note"]]:
-        log.warning(
-            "%s has a note at %s g; see v_fragility_point.",
-            place["limit_state"],
-            ", ".join(flagged),
+        context.warn(
+            "noted-results",
+            f"{place['limit_state']} has a note at {', '.join(flagged)} g; see v_fragility_point.",
+            place["building"],
         )
     matrix, levels_g = np.array(by_pushover).T, np.array(study.intensities_g)
     inputs = [{"fragility_point_id": row["id"]} for row in stored] + [

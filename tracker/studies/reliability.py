@@ -1,6 +1,5 @@
 """The kind `reliability`: fit the surfaces, then run every method on every case."""
 
-import logging
 from collections.abc import Generator, Mapping
 from typing import Any
 
@@ -26,7 +25,6 @@ from tracker.studies.surfaces import StoredSurface, store_surfaces
 
 CURVATURE_DIFFERENCE, MODEL_CURVATURE_DIFFERENCE = 1e-3, 0.5
 TYPICAL_ITERATIONS = 4
-log = logging.getLogger(__name__)
 
 
 class Problem:
@@ -160,8 +158,9 @@ def execute(context: RunContext, study: ReliabilityStudy) -> None:
             findings |= run_together({problem: problem.solve()}, answer)
         problem.store(findings[problem], position)
     if noted := sum(bool(each.notes) for case in findings.values() for each in case.values()):
-        log.warning(
-            "%d results come with a note: they disagree, or cannot be taken as they are.", noted
+        context.warn(
+            "noted-results",
+            f"{noted} results come with a note: they disagree, or cannot be taken as they are.",
         )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from tracker.environment import describe_environment
-from tracker.errors import InputError, SeistrackError, StorageError
+from tracker.errors import InputError, StorageError
 from tracker.execution.executor import Executor
 from tracker.paths import without_folders
 from tracker.spec.loading import StudyFile
@@ -19,6 +19,7 @@ from tracker.studies.context import RunContext
 from tracker.studies.evaluation import Evaluator
 from tracker.studies.kept import Kept
 from tracker.studies.kinds import KINDS
+from tracker.studies.outcomes import require_models, require_results
 from tracker.studies.paper import compare_with_paper
 from tracker.studies.progress import Progress
 
@@ -61,7 +62,7 @@ def run_study(
         evaluator = Evaluator(database, run_id, executor, progress, study, kept)
         context = RunContext(database, run_id, study, evaluator.evaluate, parent_run_id)
         context.evaluate(planning.modal_requests(study))
-        _require_models(context)
+        require_models(context)
         KINDS[study.kind].execute(context, study)
         with database.write() as connection:
             evaluator.drop_unclaimed_links(connection)
@@ -72,7 +73,7 @@ def run_study(
 
 
 def conclude(context: RunContext) -> None:
-    _require_results(context)
+    require_results(context)
     if context.study.paper is not None:
         compare_with_paper(context, context.study.paper)
 
@@ -140,29 +141,3 @@ def _create(database: Database, run_id: str, file: StudyFile, parent_run_id: str
         }
         rows.insert(connection, "run", [run])
         planning.store_inputs(connection, run_id, file.study)
-
-
-def _require_models(context: RunContext) -> None:
-    """A model that cannot even be built stops the run before any sample is tried."""
-    query = "SELECT * FROM v_analysis WHERE run_id = :run_id AND procedure = 'modal' AND outcome = 'crashed'"
-    for row in context.select(query):
-        raise SeistrackError(
-            f"the model of {row['building']} cannot be built: {row['stop_reason']}\n{row['log']}".strip()
-        )
-
-
-def _require_results(context: RunContext) -> None:
-    """Warns of analyses that did not complete, and fails a run in which none gave anything."""
-    outcomes = context.select(
-        """SELECT outcome, COUNT(*) AS count, MIN(stop_reason) AS reason FROM v_analysis
-        WHERE run_id = :run_id AND procedure <> 'modal' GROUP BY outcome ORDER BY outcome"""
-    )
-    failures = "; ".join(
-        f"{row['count']} {row['outcome']} (such as: {row['reason']})"
-        for row in outcomes
-        if row["outcome"] != "completed"
-    )
-    if failures and not any(row["outcome"] == "completed" for row in outcomes):
-        raise SeistrackError(f"run {context.run_id}: no analysis completed: {failures}.")
-    if failures:
-        log.warning("Not every analysis completed: %s.", failures)

@@ -1,6 +1,5 @@
 """Runs a design of experiments, and fits and stores a study's response surfaces."""
 
-import logging
 import math
 from dataclasses import dataclass
 from functools import partial
@@ -16,7 +15,6 @@ from tracker.studies.limit_states import StoredPushover
 from tracker.studies.responses import push_points, read_response
 
 POOR_Q2 = 0.8
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ def _store_surface(
     predicts_badly = not q2 >= POOR_Q2 if is_fitted else r2 < POOR_Q2
     note = _note(observed, has_fit=coefficients is not None, predicts_badly=predicts_badly)
     if note:
-        log.warning("Surface %s: %s", name, note)
+        context.warn("doubtful-surface", f"Surface {name}: {note}", building)
     row = {"building": building, "surface": name, "position": position, "r2": r2, "q2": q2}
     row |= {"source": "fitted" if is_fitted else "given", "note": note}
     [stored] = context.insert(

@@ -26,7 +26,7 @@ class Threshold(Row, table=True):
 
 class TimeStep(Row, table=True):
     """The step of a building's histories under a record, and whether the record is `trimmed`.
-    `peak_error` is the share by which they put an elastic oscillator of the main period off."""
+    `peak_error` is the share by which they put the elastic modes' peaks off."""
 
     __tablename__ = "time_step"
 
