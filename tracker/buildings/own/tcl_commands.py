@@ -24,12 +24,12 @@ from tracker.buildings.own.tcl_loads import (
 from tracker.buildings.own.tcl_model import TclModel, TclRejection
 from tracker.buildings.own.tcl_nodes import (
     tcl_builder,
-    tcl_equal_dof,
     tcl_fix,
     tcl_fix_plane,
     tcl_mass,
     tcl_node,
     tcl_region,
+    tcl_tie,
     tcl_transformation,
     tcl_wipe,
 )
@@ -59,7 +59,7 @@ TCL_QUESTIONS = re.compile(
 )
 TCL_UNCHANGED = re.compile(
     "beamIntegration|frictionModel|damping|limitCurve|hystereticBackbone|unloadingRule"
-    "|(stiffness|strength)Degradation|rigidDiaphragm|equalDOF_Mixed|imposed(Support)?Motion"
+    "|(stiffness|strength)Degradation|imposed(Support)?Motion"
     "|loadConst|modalDampingQ?|reactions|record|reset|initialize|domainChange|barrier"
     "|setNode(Disp|Vel|Accel|Coord)|(set|update|addTo)Parameter|parameter|updateElementDomain"
 )
@@ -67,7 +67,6 @@ TCL_UNCHANGED = re.compile(
 
 TCL_SIGNATURES = {
     "rayleigh": "ffff",
-    "rigidLink": "sii",
     "setTime": "f",
     "setElementRayleighDampingFactors": "iffff",
     "setElementRayleighFactors": "iffff",
@@ -82,8 +81,9 @@ TCL_ONLY = (
 
 def _tcl_recorder(model: TclModel, words: list[TclWord]) -> Any:
     (kind,) = tcl_typed(words, "s")
-    if kind in ("display", "plot"):
-        return None
+    # OpenSeesPy misreads every option of a drift recorder.
+    if kind in ("display", "plot", "Drift", "EnvelopeDrift"):
+        return -1
     flat: list[TclWord] = []
     for before, word in zip(["", *words], words, strict=False):
         is_file = str(before).startswith(("-file", "-xml", "-binary", "-csv"))
@@ -115,7 +115,10 @@ TCL_TRANSLATIONS: dict[str, Callable[[TclModel, list[TclWord]], Any]] = {
     "mass": tcl_mass,
     "fix": tcl_fix,
     **{name: partial(tcl_fix_plane, name) for name in ("fixX", "fixY", "fixZ")},
-    "equalDOF": tcl_equal_dof,
+    **{
+        name: partial(tcl_tie, name)
+        for name in ("equalDOF", "equalDOF_Mixed", "rigidLink", "rigidDiaphragm")
+    },
     "geomTransf": tcl_transformation,
     "region": tcl_region,
     **{name: partial(tcl_material, name) for name in ("uniaxialMaterial", "nDMaterial")},

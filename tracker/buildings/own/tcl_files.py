@@ -1,5 +1,6 @@
 """Finds the files that a Tcl script names, as the system that it was written on would."""
 
+import os
 import re
 from pathlib import Path
 
@@ -10,32 +11,32 @@ TCL_ELSEWHERE = "written-elsewhere"
 
 
 class TclFiles:
-    """The files of a script that runs in `root`. `texts` has those sourced so far, by name.
+    """The files of a script. It writes only inside `root`, and if `confined` reads only there.
 
-    `missing` tells of the last one that was not found.
+    `texts` has the files sourced so far, by name. `missing` tells of the last one not found.
     """
 
-    def __init__(self, root: Path) -> None:
-        self.root = root.resolve()
+    def __init__(self, root: Path, confined: bool) -> None:
+        self.root, self._confined = root.resolve(), confined
         self.texts: dict[str, str] = {}
         self.missing = ""
+        self._sourced: set[str] = set()
 
     def to_read(self, name: str) -> Path:
-        """The file, despite backslashes and letter case.
-
-        Only the root is searched: a file elsewhere could change without the study's knowing.
-        """
+        """The file, despite backslashes and letter case."""
         spelled = self._spelled(name)
         path = self._inside(spelled)
-        if not path.is_file():
-            shown = self.shown(name) if spelled == path else spelled.name
-            cure = "" if spelled == path else ", and the script name it by a path inside its folder"
-            self.missing = (
-                f'there is no file "{shown}" among the model\'s. '
-                f"The study must list it under `files`{cure}"
-            )
-            raise TclFailure(self.missing)
-        return path
+        if path.is_file():
+            return path
+        if spelled.is_file() and not self._confined:
+            return spelled
+        cure = "" if spelled == path else ", and the script must name it by a relative path"
+        shown = self.shown(name) if spelled == path else spelled.name
+        self.missing = (
+            f'there is no file "{shown}" among the model\'s. '
+            f"The study must list it under `files`{cure}"
+        )
+        raise TclFailure(self.missing)
 
     def to_write(self, name: str) -> Path:
         """A place inside the root, since many copies of the script may be running at once."""
@@ -60,6 +61,7 @@ class TclFiles:
                     f"{shown} has a comment that may or may not end in a backslash, depending on "
                     "its code page. Save it as UTF-8"
                 ) from None
+        self._sourced.add(path.as_posix())
         self.texts.pop(shown, None)
         self.texts[shown] = re.sub(r"\r\n?", "\n", text)
         return path, encoding
@@ -74,6 +76,8 @@ class TclFiles:
         )
 
     def scrubbed(self, message: str) -> str:
+        for path in self._sourced:
+            message = message.replace(path, self.shown(path))
         for root in (str(self.root), self.root.as_posix()):
             message = re.sub(re.escape(root) + r"[/\\]", "", message).replace(root, ".")
         return message
@@ -88,7 +92,7 @@ class TclFiles:
         whole = Path(name.replace("\\", "/")).resolve()
         path = Path(whole.anchor)
         for part in whole.parts[1:]:
-            if path.is_relative_to(self.root) and path.is_dir() and not (path / part).exists():
+            if os.access(path, os.R_OK) and path.is_dir() and not (path / part).exists():
                 alike = [each.name for each in path.iterdir() if each.name.lower() == part.lower()]
                 if len(alike) > 1:
                     raise TclRefusal(f'"{part}" could be any of {", ".join(sorted(alike))}')

@@ -4,7 +4,7 @@ import contextlib
 import io
 import sys
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TextIO
 
 from tracker.buildings.own.tcl_files import TclFiles
 from tracker.buildings.own.tcl_words import TclFailure, TclRefusal
@@ -20,6 +20,18 @@ class TclBody:
 
 class TclRejection(TclRefusal):
     """A call that OpenSeesPy rejected. Tcl OpenSees might have taken it."""
+
+
+class TclEcho(io.StringIO):
+    """Keeps what is printed, and passes it on at once: OpenSees may end the process next."""
+
+    def __init__(self, stream: TextIO) -> None:
+        super().__init__()
+        self.stream = stream
+
+    def write(self, text: str) -> int:
+        self.stream.write(text)
+        return super().write(text)
 
 
 @dataclass
@@ -48,6 +60,7 @@ class TclDefined:
     tags: int = 0
     node_dofs: dict[int, int] = field(default_factory=dict)
     node_places: dict[int, list[float]] = field(default_factory=dict)
+    ties: list[tuple[int, int]] = field(default_factory=list)
     regions: set[int] = field(default_factory=set)
     fixed_nodes: set[int] = field(default_factory=set)
     fixed_by_plane: bool = False
@@ -67,7 +80,7 @@ class TclModel:
 
     def call(self, name: str, *arguments: Any, heed_warnings: bool = False) -> Any:
         """OpenSeesPy's exceptions say nothing, so the cause is taken from what it prints."""
-        printed = io.StringIO()
+        printed = TclEcho(sys.stderr)
         try:
             with contextlib.redirect_stderr(printed):
                 result = getattr(self.ops, name)(*arguments)
@@ -78,9 +91,6 @@ class TclModel:
             raise
         except Exception as error:
             raised = str(error).replace("See stderr output", "it gave no reason")
-        finally:
-            if printed.tell():
-                sys.stderr.write(printed.getvalue())
         said = printed.getvalue().replace("WARNING", "").strip(" -:\n") or raised
         raise TclRejection(f"OpenSees rejected `{name}`: {said[-400:]}")
 

@@ -1,4 +1,4 @@
-"""Translates the Tcl commands for the model's size, its nodes, masses, supports and regions."""
+"""Translates the Tcl commands for the model's size, its nodes, masses, supports, ties and regions."""
 
 from typing import Any
 
@@ -79,8 +79,12 @@ def tcl_fix_plane(name: str, model: TclModel, words: list[TclWord]) -> None:
     model.defined.fixed_by_plane = True
 
 
-def tcl_equal_dof(model: TclModel, words: list[TclWord]) -> None:
-    model.call("equalDOF", *tcl_typed(words, "i" * max(len(words), 3)))
+def tcl_tie(name: str, model: TclModel, words: list[TclWord]) -> None:
+    """`equalDOF`, `equalDOF_Mixed`, `rigidLink` or `rigidDiaphragm`."""
+    values = tcl_typed(words, "sii" if name == "rigidLink" else "i" * max(len(words), 3))
+    model.call(name, *values)
+    retained, *tied = values[:2] if name.startswith("equalDOF") else values[1:]
+    model.defined.ties += [(retained, node) for node in tied]
 
 
 def tcl_region(model: TclModel, words: list[TclWord]) -> None:

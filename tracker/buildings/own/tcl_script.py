@@ -101,16 +101,21 @@ class TclExit(BaseException):
 
 
 class TclScript:
-    """Runs a script with `ops` in place of OpenSees, and `hook` behind its marked assignments."""
+    """Runs a script with `ops` in place of OpenSees, and `hook` behind its marked assignments.
 
-    def __init__(self, ops: Any, hook: Hook) -> None:
-        self._ops, self._hook = ops, hook
+    `root` is the scratch folder, which may be above the working folder. If it is given, a file
+    outside it counts as missing, since it could change without the study's knowing.
+    """
+
+    def __init__(self, ops: Any, hook: Hook, root: Path | None = None) -> None:
+        self._ops, self._hook, self._root = ops, hook, root
         self._tcl: Any = None
         self._stop: BaseException | None = None
 
     def run(self, file: str) -> None:
         """Runs `file`, which is relative to the working folder, in a new interpreter."""
-        self._files = TclFiles(Path.cwd())
+        folder = Path.cwd()
+        self._files = TclFiles(self._root or folder, confined=self._root is not None)
         self._commands = TclCommands(TclModel(self._ops, self._files))
         self._file, self._stop = file, None
         self._tcl, tcl_error = _tcl_interpreter()
@@ -130,7 +135,7 @@ class TclScript:
             # collector of cycles might do. So the last reference goes here.
             self._tcl.deletecommand("::seistrack::python")
             self._tcl = None
-            os.chdir(self._files.root)
+            os.chdir(folder)
         if self._stop is not None and not isinstance(self._stop, TclExit):
             raise self._stop
 
