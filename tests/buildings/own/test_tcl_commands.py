@@ -263,6 +263,7 @@ def test_an_option_after_a_bearings_short_orient(run):
         ("timeSeries Path 1 -dt 1 -filePath main.tcl", '"wipe" among its numbers'),
         ("timeSeries Path 1 -dt 1 -values 1 2 3", "braces"),
         ("integrator Newmark .5", "rejected `integrator`"),
+        ("limitCurve Axial 1 1 1 -1 0 2 2 1 2 1 2", "no `limitCurve Axial`"),
         ("node 3 2 0; equalDOF 1 2 1; equalDOF 2 3 1; constraints Lagrange", "chained"),
         ("block2D 1 1 5 5 quad {1 PlaneStress 1} {}", "`block2D` is not supported"),
     ],

@@ -39,6 +39,7 @@ from tracker.buildings.own.tcl_sections import (
     tcl_section,
 )
 from tracker.buildings.own.tcl_words import (
+    TclRefusal,
     TclWord,
     tcl_argument,
     tcl_flat,
@@ -166,6 +167,8 @@ class TclCommands:
             return self.model.call(name, *tcl_typed(words, TCL_SIGNATURES[name]))
         if TCL_QUESTIONS.fullmatch(name):
             return self.model.ask(name, *tcl_flat(words))
+        if name == "limitCurve" and words[:1] == ["Axial"]:
+            raise TclRefusal("OpenSeesPy has no `limitCurve Axial`")
         if TCL_UNCHANGED.fullmatch(name):
             return self.model.call(name, *tcl_flat(words))
         raise tcl_unchecked(name)
