@@ -189,15 +189,6 @@ def test_a_handler_given_during_one_analysis_serves_the_next(run):
     assert run(SPRING + text).nodeDisp(2, 1) == 0.5
 
 
-def test_lagranges_handler_with_a_diaphragm(run):
-    text = """
-        node 3 2 1 0; fix 3 0 0 1 1 1 0; rigidDiaphragm 3 3 2
-        element elasticBeamColumn 1 1 2 4 100 1 1 1 1 1
-        pattern Plain 1 Linear {load 2 1 0 0 0 0 0}; constraints Lagrange
-    """
-    assert run(SPACE + text + SOLVE).nodeDisp(2, 1) == pytest.approx(2 / 400)
-
-
 def test_supports_and_masses_that_only_tcl_takes(run):
     text = """
         fixY 0 0 0 1; fix 1 1 1; fix 2 0 1 1 0 0 0; mass 2 4 0 0 0 0 0
@@ -264,7 +255,6 @@ def test_an_option_after_a_bearings_short_orient(run):
         ("timeSeries Path 1 -dt 1 -values 1 2 3", "braces"),
         ("integrator Newmark .5", "rejected `integrator`"),
         ("limitCurve Axial 1 1 1 -1 0 2 2 1 2 1 2", "no `limitCurve Axial`"),
-        ("node 3 2 0; equalDOF 1 2 1; equalDOF 2 3 1; constraints Lagrange", "chained"),
         ("block2D 1 1 5 5 quad {1 PlaneStress 1} {}", "`block2D` is not supported"),
     ],
 )

@@ -47,8 +47,6 @@ def tcl_setting(name: str, model: TclModel, words: list[TclWord]) -> None:
         # Old versions took Rayleigh's four factors here.
         model.call("rayleigh", *tcl_typed(words[3:], "ffff"))
         words = words[:3]
-    if name == "constraints" and kind == "Lagrange" and model.defined.ties:
-        words = _tcl_for_lagrange(model.defined.ties)
     slot = name
     if name == "integrator":
         slot = "Static" if kind in TCL_STATIC_INTEGRATORS else "Transient"
@@ -57,15 +55,6 @@ def tcl_setting(name: str, model: TclModel, words: list[TclWord]) -> None:
         analysis.held.add(slot)
     else:
         _tcl_set(model, analysis.settings[slot])
-
-
-def _tcl_for_lagrange(ties: list[tuple[int, int]]) -> list[TclWord]:
-    """OpenSeesPy 3.7 ends the process when Lagrange's handler meets a tie of some of a node's
-    degrees of freedom. Transformation gives the same answer, unless ties are chained."""
-    tied = [node for _, node in ties]
-    if len(set(tied)) < len(tied) or set(tied) & {node for node, _ in ties}:
-        raise TclRefusal("OpenSeesPy cannot use Lagrange's handler on chained ties. Use Penalty")
-    return ["Transformation"]
 
 
 def _tcl_set(model: TclModel, setting: tuple[Any, ...]) -> None:

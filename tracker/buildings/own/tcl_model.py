@@ -60,7 +60,6 @@ class TclDefined:
     tags: int = 0
     node_dofs: dict[int, int] = field(default_factory=dict)
     node_places: dict[int, list[float]] = field(default_factory=dict)
-    ties: list[tuple[int, int]] = field(default_factory=list)
     regions: set[int] = field(default_factory=set)
     fixed_nodes: set[int] = field(default_factory=set)
     fixed_by_plane: bool = False

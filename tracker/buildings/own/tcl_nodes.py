@@ -83,8 +83,6 @@ def tcl_tie(name: str, model: TclModel, words: list[TclWord]) -> None:
     """`equalDOF`, `equalDOF_Mixed`, `rigidLink` or `rigidDiaphragm`."""
     values = tcl_typed(words, "sii" if name == "rigidLink" else "i" * max(len(words), 3))
     model.call(name, *values)
-    retained, *tied = values[:2] if name.startswith("equalDOF") else values[1:]
-    model.defined.ties += [(retained, node) for node in tied]
 
 
 def tcl_region(model: TclModel, words: list[TclWord]) -> None:
