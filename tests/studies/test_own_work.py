@@ -138,21 +138,27 @@ def test_an_own_model_gets_histories_form_and_a_script(tracker):
             "floors go from the first up",
         ),
         ("return [[11, 12], [21, 22]]", "return", "must return its floors"),
-        ("def build", "def make", "has no function build"),
         (
             "    ops.geomTransf",
             "    open('own-model.toml')\n    ops.geomTransf",
             "FileNotFoundError",
         ),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_a_broken_model_stops_the_run_at_once_with_its_traceback(tracker, old, new, message):
     edit("frame.py", old, new)
     with pytest.raises(SeistrackError, match=message):
         run_own(tracker)
     [log] = tracker.sql("SELECT log FROM v_analysis").log
-    assert log.startswith("NameError" if old == "def build" else "Traceback") and "/tmp" not in log
+    assert log.startswith("Traceback") != old.startswith("return")
+    assert "/tmp" not in log and "tracker" not in log and "own_model" not in log
+
+
+def test_a_misnamed_function_is_refused_before_the_run(tracker):
+    edit("frame.py", "def build", "def make")
+    with pytest.raises(InputError, match="has no function build"):
+        run_own(tracker)
 
 
 @pytest.mark.parametrize("name", ["../frame.py", "/etc/frame.py", "C:\\frame.py"])

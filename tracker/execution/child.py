@@ -57,7 +57,8 @@ class Child:
             answer["log"] = self._log_tail(log_start)
             answer["stop_reason"] = without_folders(answer["stop_reason"])
         self._solved += 1
-        if timed_out or answer["outcome"] == "crashed" or self._solved >= ANALYSES_PER_CHILD:
+        is_spent = answer.pop("is_last", False) or self._solved >= ANALYSES_PER_CHILD
+        if timed_out or answer["outcome"] == "crashed" or is_spent:
             self.close()
         return answer | {"environment": describe_environment()}
 

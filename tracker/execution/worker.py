@@ -12,10 +12,15 @@ import time
 import traceback
 from typing import Any, TextIO
 
+from tracker.buildings.inspection import inspect_model
+from tracker.buildings.own.running import USED_PROCESS
+from tracker.buildings.own.vibration import UnstableModelError
+from tracker.errors import ModelError
 from tracker.solver.loading import load_opensees
 from tracker.solver.procedures import PROCEDURES
 
 PR_SET_PDEATHSIG = 1
+TASKS = PROCEDURES | {"inspect": inspect_model}
 
 
 def main() -> None:
@@ -35,16 +40,21 @@ def main() -> None:
     for line in tasks:
         started = time.perf_counter()
         answer = _solve(ops, json.loads(line))
-        _send(answers, answer | {"seconds": time.perf_counter() - started})
+        seconds = time.perf_counter() - started
+        _send(answers, answer | {"seconds": seconds, "is_last": bool(USED_PROCESS)})
 
 
 def _solve(ops: Any, task: dict[str, Any]) -> dict[str, Any]:
     try:
-        result = PROCEDURES[task["procedure"]](ops, task["inputs"])
+        result = TASKS[task["procedure"]](ops, task["inputs"])
         json.dumps(result, allow_nan=False)
+    except ModelError as error:
+        # One weak sample of a sound model is a result, and not a fault in its code.
+        is_weak = isinstance(error, UnstableModelError) and "options" in task["inputs"]
+        outcome, reason = ("diverged", "unstable") if is_weak else ("crashed", str(error))
+        return {"outcome": outcome, "stop_reason": reason}
     except Exception as error:
-        if not getattr(error, "is_printed", False):
-            traceback.print_exc()
+        traceback.print_exc()
         return {"outcome": "crashed", "stop_reason": f"{type(error).__name__}: {error}"}
     return result
 

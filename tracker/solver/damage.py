@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from tracker.solver.hinges import FIRST_COLUMN_YIELD, FibreHinge, PlasticHinge
+from tracker.solver.model import Model, Rows
 
 POINT_COLUMNS = ("drift_pct", "roof_m", "base_shear_kn")
 COLUMN_PEAK = "column-peak"
@@ -13,7 +14,6 @@ HINGE_TOLERANCE = 0.002
 """A hinge's step is stored if a straight line past it would miss by this share of its range."""
 
 Curve = Sequence[tuple[float, float, float]]
-Rows = dict[str, list[dict[str, Any]]]
 
 
 class Watcher(Protocol):
@@ -124,6 +124,23 @@ class HingeWatch:
                 for step in sorted(kept)
             ]
         return {"hinge_point": found}
+
+
+class ResponseWatch:
+    """Keeps the user's own responses at every step."""
+
+    def __init__(self, ops: Any, model: Model) -> None:
+        self._ops, self._model = ops, model
+        self._found: list[dict[str, Any]] = []
+
+    def observe(self, curve: Curve) -> None:
+        self._found += [
+            {"response": name, "step": len(curve) - 1, "value": value, "unit": unit}
+            for name, (value, unit) in self._model.responses(self._ops).items()
+        ]
+
+    def rows(self, curve: Curve) -> Rows:
+        return {"own_response": self._found} if self._found else {}
 
 
 def _corners(x: Sequence[float], y: Sequence[float]) -> set[int]:

@@ -1,14 +1,11 @@
 """A response history by Newmark's average acceleration, with the peak drift of every column."""
 
-import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from tracker.solver.hinges import FibreHinge, PlasticHinge
-from tracker.solver.model import Model
+from tracker.solver.model import GRAVITY_PATTERN, Model
 from tracker.solver.planar_frame import HINGE_SECTIONS
-from tracker.solver.statics import GRAVITY_PATTERN, apply_gravity
-from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
 SHAKING = GRAVITY_PATTERN + 1
 LARGEST_DRIFT_STEP_PCT = 2.0
@@ -43,7 +40,8 @@ def shake(
     yielding: set[int] = set()
     is_watched = bool(options.get("fast"))
     while True:
-        history = History(ops, build(yielding), options, is_watched)
+        model = build(yielding)
+        history = History(ops, model, options, is_watched)
         outcome, reason = history.run(ground_g)
         if reason == "beam-yielded":
             yielding |= history.beams_loaded_to(NEAR_YIELD if options.get("fast") else 0.0)
@@ -51,11 +49,16 @@ def shake(
             options = {**options, "fast": False}
         else:
             break
+    rows = history.rows()
+    if outcome == "diverged":
+        time_s = history.next_step * options["step_s"]
+        where = f"step {history.next_step} of the history, at {time_s:.4g} s"
+        rows |= model.explain_failure(reason, where)
     return {
         "outcome": outcome,
         "stop_reason": reason,
         "rescue_steps": history.rescue_steps,
-        "rows": history.rows(),
+        "rows": rows,
     }
 
 
@@ -78,21 +81,24 @@ class History:
         self._peak_roof_m = 0.0
         self._at_peak_roof: list[dict[str, Any]] = []
         self._beam_moments_knm = dict.fromkeys(model.elastic_beams, 0.0)
+        self._own_peaks: dict[str, dict[str, Any]] = {}
         self._attempt: int | None = None
         self.rescue_steps = 0
 
+    @property
+    def next_step(self) -> int:
+        return len(self._roof_m)
+
     def run(self, ground_g: Sequence[float]) -> tuple[str, str]:
         ops, options = self._ops, self._options
-        if not apply_gravity(ops, self._model):
+        if not self._model.apply_gravity(ops):
             return "diverged", "gravity"
         self._at_rest_m = self._sway_m()
         ops.wipeAnalysis()
-        self._damp()
+        self._model.damp(ops, options)
         self._ground_force_kn = self._model.weight_kn * max(map(abs, ground_g))
-        values = [STANDARD_GRAVITY_M_S2 * value for value in ground_g]
-        ops.timeSeries("Path", SHAKING, "-dt", float(options["step_s"]), "-values", *values)
-        ops.pattern("UniformExcitation", SHAKING, 1, "-accel", SHAKING)
-        for step in range(1, len(values)):
+        self._model.add_shaking(ops, SHAKING, float(options["step_s"]), ground_g)
+        for step in range(1, len(ground_g)):
             time_s = step * options["step_s"]
             if not self._advance_to(time_s):
                 return "diverged", "no-convergence"
@@ -130,6 +136,8 @@ class History:
                 for hinge, (rotation, moment) in self._demands.items()
             ],
         }
+        if self._own_peaks:
+            found["own_peak"] = list(self._own_peaks.values())
         if self._options.get("trace"):
             found["floor_state"] = self._at_peak_roof
             found["roof_point"] = [
@@ -146,17 +154,6 @@ class History:
             if self._beam_moments_knm[element] >= share * yield_knm
         }
 
-    def _damp(self) -> None:
-        ops, options, beams = self._ops, self._options, self._model.elastic_beams
-        first, second = (2 * math.pi / period for period in options["damping_periods_s"])
-        stiffness_part = 2 * options["damping"] / (first + second)
-        mass_part = stiffness_part * first * second
-        ops.rayleigh(mass_part, 0.0, stiffness_part, 0.0)
-        if options.get("fast") and beams:
-            # OpenSees forms an elastic beam's initial stiffness again at every iteration, but
-            # keeps its committed one, which is the same matrix.
-            ops.region(1, "-eleOnly", *beams, "-rayleigh", mass_part, 0.0, 0.0, stiffness_part)
-
     def _advance_to(self, time_s: float) -> bool:
         for number, (_, _, _, substeps) in enumerate(ATTEMPTS):
             self._use(number)
@@ -170,16 +167,14 @@ class History:
             return
         ops, (system, algorithm, iterations, _) = self._ops, ATTEMPTS[number]
         self._attempt = number
-        ops.wipeAnalysis()
-        ops.constraints("Plain" if self._model.floors[0].leader is None else "Transformation")
-        ops.numberer("RCM")
+        model = self._model
         if number == 0 and self._options.get("fast"):
-            ops.system("SparseSYM")
-            ops.test("NormUnbalance", FAST_BALANCE * self._ground_force_kn, iterations)
+            model.use_equations(ops, "Plain", "SparseSYM")
+            model.use_force_test(ops, FAST_BALANCE * self._ground_force_kn, iterations)
         else:
-            ops.system(system)
-            ops.test("NormDispIncr", float(self._options["tolerance_m"]), iterations)
-        ops.algorithm(*algorithm)
+            model.use_equations(ops, "Plain", system)
+            model.use_movement_test(ops, float(self._options["tolerance_m"]), iterations)
+        model.use_algorithm(ops, algorithm, is_rescue=number > 0)
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
 
@@ -207,7 +202,13 @@ class History:
         for hinge, (rotation, moment) in self._demands.items():
             now = hinge.demand(self._ops)
             self._demands[hinge] = max(rotation, now[0]), max(moment, now[1])
-        self._roof_m.append(self._model.floors[-1].sway_m(self._ops) - self._at_rest_m[-1])
+        for name, (value, unit) in self._model.responses(self._ops).items():
+            if name not in self._own_peaks or abs(value) > self._own_peaks[name]["value"]:
+                peak = {"response": name, "value": abs(value), "unit": unit, "time_s": time_s}
+                self._own_peaks[name] = peak
+        self._roof_m.append(
+            self._model.sway_m(self._ops, self._model.floors[-1]) - self._at_rest_m[-1]
+        )
         if abs(self._roof_m[-1]) > self._peak_roof_m:
             self._peak_roof_m = abs(self._roof_m[-1])
             if self._options.get("trace"):
@@ -225,4 +226,4 @@ class History:
         ]
 
     def _sway_m(self) -> list[float]:
-        return [floor.sway_m(self._ops) for floor in self._model.floors]
+        return [self._model.sway_m(self._ops, floor) for floor in self._model.floors]

@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from tracker.solver.model import Model
-from tracker.solver.statics import GRAVITY_PATTERN
+from tracker.solver.model import GRAVITY_PATTERN, Model
 
 FIRST_LATERAL_PATTERN = GRAVITY_PATTERN + 1
 
@@ -24,7 +23,7 @@ class LateralLoad:
         self._elastic_m: Sequence[float] = ()
 
     def start(self) -> None:
-        self._apply(self._shares)
+        self._model.add_lateral_load(self._ops, self._pattern, self._shares)
 
     def base_shear_kn(self) -> float:
         """The shares add up to 1, so the load factor is a base shear."""
@@ -41,11 +40,5 @@ class LateralLoad:
         self._held_kn = self.base_shear_kn()
         self._ops.loadConst("-time", 0.0)
         self._pattern += 1
-        self._apply([force / math.fsum(forces) for force in forces])
-
-    def _apply(self, shares: Sequence[float]) -> None:
-        self._ops.timeSeries("Linear", self._pattern)
-        self._ops.pattern("Plain", self._pattern, self._pattern)
-        for floor, share in zip(self._model.floors, shares, strict=True):
-            for node, weight_kn in floor.weights_kn.items():
-                self._ops.load(node, *self._model.force(share * weight_kn / floor.weight_kn, 0.0))
+        shares = [force / math.fsum(forces) for force in forces]
+        self._model.add_lateral_load(self._ops, self._pattern, shares)

@@ -1,14 +1,25 @@
-"""What the procedures need to know about a model that has been built in OpenSees."""
+"""A model that has been built in OpenSees, as the procedures see it: in kN and m, along one axis."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import takewhile
 from typing import Any
 
 from tracker.solver.hinges import FibreHinge, PlasticHinge
 from tracker.structures.patterns import SwayMode
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
+
+# Patterns and time series are numbered from here, clear of those in a user's model.
+GRAVITY_PATTERN = 900_001
+GRAVITY_STEPS = 5
+# Hardening steel balances any load at some strain. A floor that sinks by this share has fallen.
+CRUSHED = 0.02
+# The out-of-balance force that a static step may keep, as a fraction of the building's weight.
+# No rescue ever loosens it.
+BALANCE_TOLERANCE = 1e-7
+
+Rows = dict[str, list[dict[str, Any]]]
+"""Rows to store, by the name of their table."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +36,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Floor:
-    """A floor above the ground, with the gravity load on each of its nodes."""
+    """A floor above the ground, with the weight on each of its nodes."""
 
     level_m: float
     weights_kn: dict[int, float]
@@ -46,17 +57,14 @@ class Floor:
     def mass_t(self) -> float:
         return self.weight_kn / STANDARD_GRAVITY_M_S2
 
-    def sway_m(self, ops: Any) -> float:
-        """Cracked beams lengthen and floors twist, so this is the mean of the nodes' sways."""
-        return math.fsum(ops.nodeDisp(node, 1) for node in self.weights_kn) / len(self.weights_kn)
-
 
 @dataclass(frozen=True)
 class Model:
-    """Units are kN, m and s throughout, so masses are in tonnes. Loads and shaking act along x.
+    """A frame in kN, m and s, so with masses in tonnes, that is loaded and shaken along x. In
+    space z is up, and in a plane y. A model that differs in these overrides the methods below.
 
-    A model in space has z up; a planar one has y up. `plan_m` places the nodes whose mode shapes
-    are wanted. `elastic_beams` are those that must not yield, with the moment at which they would.
+    `plan_m` places the nodes whose mode shapes are wanted. `elastic_beams` are those that must
+    not yield, with the moment at which they would.
     """
 
     supports: list[int]
@@ -66,19 +74,16 @@ class Model:
     in_space: bool = False
     plan_m: Mapping[int, tuple[float, float]] = field(default_factory=dict)
     elastic_beams: Mapping[int, float] = field(default_factory=dict)
-    has_own_gravity: bool = False
 
     @property
     def weight_kn(self) -> float:
         return math.fsum(floor.weight_kn for floor in self.floors)
 
-    @property
-    def vertical(self) -> int:
-        """The degree of freedom that points up."""
-        return 3 if self.in_space else 2
+    # Reading its state.
 
-    def force(self, along_kn: float, up_kn: float) -> tuple[float, ...]:
-        return (along_kn, 0.0, up_kn, 0.0, 0.0, 0.0) if self.in_space else (along_kn, up_kn, 0.0)
+    def sway_m(self, ops: Any, floor: Floor) -> float:
+        """Cracked beams lengthen and floors twist, so this is the mean of the nodes' sways."""
+        return math.fsum(ops.nodeDisp(node, 1) for node in floor.weights_kn) / len(floor.weights_kn)
 
     def column_drifts_pct(self, ops: Any) -> list[float]:
         """In space, the resultant of the two directions."""
@@ -90,68 +95,145 @@ class Model:
             drifts.append(100 * math.hypot(top[0] - bottom[0], across) / column.height_m)
         return drifts
 
+    @property
+    def drifts_by_column(self) -> bool:
+        """Whether a pushover's drift is the worst column's. A floor that twists has no one drift."""
+        return self.in_space
 
-def sway_modes(ops: Any, model: Model) -> list[SwayMode]:
-    """One mode for each floor, or three in space, of the model as it stands.
+    def reaction_kn(self, ops: Any) -> float:
+        """What the supports give against the lateral load."""
+        ops.reactions()
+        return sum(ops.nodeReaction(node, 1) for node in self.supports)
 
-    The dense solver is used because the default one starts from a random vector, which makes its
-    result depend on what the process solved before.
-    """
-    ops.constraints("Transformation")
-    ops.numberer("Plain")
-    eigenvalues = ops.eigen("-fullGenLapack", len(model.floors) * (3 if model.in_space else 1))
-    if not eigenvalues[0] > 0:
-        raise ValueError("the model is a mechanism: its first eigenvalue is not positive")
-    # A user's model may have fewer masses than this asks modes for; the rest are infinite.
-    eigenvalues = list(takewhile(lambda value: 0 < value < 1e30, eigenvalues))
-    total_kn = model.weight_kn
-    modes = []
-    for number, eigenvalue in enumerate(eigenvalues, start=1):
+    def responses(self, ops: Any) -> dict[str, tuple[float, str]]:
+        """The value and the unit of each quantity that the user asked to follow."""
+        return {}
+
+    def sway_modes(self, ops: Any) -> list[SwayMode]:
+        """One mode for each floor, or three in space, of the model as it stands.
+
+        The dense solver is used because the default one starts from a random vector, which makes
+        its result depend on what the process solved before.
+        """
+        ops.constraints("Transformation")
+        ops.numberer("Plain")
+        eigenvalues = ops.eigen("-fullGenLapack", len(self.floors) * (3 if self.in_space else 1))
+        if not eigenvalues[0] > 0:
+            raise ValueError("the model is a mechanism: its first eigenvalue is not positive")
+        modes = [self._sway_mode(ops, *each) for each in enumerate(eigenvalues, start=1)]
+        ops.wipeAnalysis()
+        return modes
+
+    def _sway_mode(self, ops: Any, number: int, eigenvalue: float) -> SwayMode:
         by_floor = [
             [(weight, ops.nodeEigenvector(node, number, 1)) for node, weight in weights.items()]
-            for weights in (floor.weights_kn for floor in model.floors)
+            for weights in (floor.weights_kn for floor in self.floors)
         ]
         excitations = [math.fsum(weight * x for weight, x in nodes) for nodes in by_floor]
         generalised = math.fsum(weight * x * x for nodes in by_floor for weight, x in nodes)
-        if model.in_space:
+        if self.in_space:
             generalised += math.fsum(
                 weight * ops.nodeEigenvector(node, number, 2) ** 2
-                + twist_kn_m2(ops, node) * ops.nodeEigenvector(node, number, 6) ** 2
-                for floor in model.floors
+                for floor in self.floors
                 for node, weight in floor.weights_kn.items()
             )
         participation = math.fsum(excitations) / generalised
         shape = tuple(
             participation * excitation / floor.weight_kn
-            for excitation, floor in zip(excitations, model.floors, strict=True)
+            for excitation, floor in zip(excitations, self.floors, strict=True)
         )
-        mass_ratio = participation * math.fsum(excitations) / total_kn
-        modes.append(SwayMode(2 * math.pi / math.sqrt(eigenvalue), mass_ratio, shape))
-    ops.wipeAnalysis()
-    return modes
+        mass_ratio = participation * math.fsum(excitations) / self.weight_kn
+        return SwayMode(2 * math.pi / math.sqrt(eigenvalue), mass_ratio, shape)
+
+    # Loading it.
+
+    def load(self, ops: Any, node: int, along_kn: float, up_kn: float) -> None:
+        forces = (along_kn, 0.0, up_kn, 0.0, 0.0, 0.0) if self.in_space else (along_kn, up_kn, 0.0)
+        ops.load(node, *forces)
+
+    def apply_gravity(self, ops: Any) -> bool:
+        """Loads the joints and holds that load. False if the model does not stand under it."""
+        ops.timeSeries("Linear", GRAVITY_PATTERN)
+        ops.pattern("Plain", GRAVITY_PATTERN, GRAVITY_PATTERN)
+        for floor in self.floors:
+            for node, weight_kn in floor.weights_kn.items():
+                self.load(ops, node, 0.0, -weight_kn)
+        self.start_statics(ops, 1 / GRAVITY_STEPS)
+        converged = ops.analyze(GRAVITY_STEPS) == 0
+        ops.loadConst("-time", 0.0)
+        return converged and all(
+            abs(ops.nodeDisp(node, 3 if self.in_space else 2)) < CRUSHED * floor.level_m
+            for floor in self.floors
+            for node in floor.weights_kn
+        )
+
+    def own_shares(self) -> list[float]:
+        """Each floor's share of the lateral load that came with the model."""
+        raise ValueError("this type of building has no lateral loads of its own")
+
+    def add_lateral_load(self, ops: Any, pattern: int, shares: Sequence[float]) -> None:
+        """A base shear of 1 kN for each unit of time, spread over each floor by mass."""
+        ops.timeSeries("Linear", pattern)
+        ops.pattern("Plain", pattern, pattern)
+        for floor, share in zip(self.floors, shares, strict=True):
+            floor_kn = floor.weight_kn
+            for node, weight_kn in floor.weights_kn.items() if floor_kn else ():
+                self.load(ops, node, share * weight_kn / floor_kn, 0.0)
+
+    def add_shaking(self, ops: Any, pattern: int, step_s: float, ground_g: Sequence[float]) -> None:
+        values = [STANDARD_GRAVITY_M_S2 * value for value in ground_g]
+        ops.timeSeries("Path", pattern, "-dt", step_s, "-values", *values)
+        ops.pattern("UniformExcitation", pattern, 1, "-accel", pattern)
+
+    def damp(self, ops: Any, options: Mapping[str, Any]) -> None:
+        """`options` are a history's."""
+        mass_part, stiffness_part = rayleigh_parts(options["damping"], options["damping_periods_s"])
+        ops.rayleigh(mass_part, 0.0, stiffness_part, 0.0)
+        if options.get("fast") and (beams := self.elastic_beams):
+            # OpenSees forms an elastic beam's initial stiffness again at every iteration, but
+            # keeps its committed one, which is the same matrix.
+            ops.region(1, "-eleOnly", *beams, "-rayleigh", mass_part, 0.0, 0.0, stiffness_part)
+
+    # Solving it.
+
+    def start_statics(self, ops: Any, load_step: float) -> None:
+        self.use_equations(ops, "Transformation", "BandGeneral")
+        self.use_force_test(ops, BALANCE_TOLERANCE * self.weight_kn, 25)
+        self.use_algorithm(ops, ("Newton",), is_rescue=False)
+        ops.integrator("LoadControl", load_step)
+        ops.analysis("Static")
+
+    def use_equations(self, ops: Any, handler: str, system: str) -> None:
+        """Starts a new analysis."""
+        ops.wipeAnalysis()
+        ops.constraints(handler)
+        ops.numberer("RCM")
+        ops.system(system)
+
+    def use_force_test(
+        self, ops: Any, tolerance_kn: float, iterations: int, *, impatient: bool = False
+    ) -> None:
+        """An `impatient` one gives up the second time that the out-of-balance force grows."""
+        # No printing, the 2-norm, and the number of times that it may grow.
+        ops.test("NormUnbalance", tolerance_kn, iterations, *((0, 2, 1) if impatient else ()))
+
+    def use_movement_test(self, ops: Any, tolerance_m: float, iterations: int) -> None:
+        ops.test("NormDispIncr", tolerance_m, iterations)
+
+    def use_algorithm(self, ops: Any, algorithm: tuple[str, ...], *, is_rescue: bool) -> None:
+        ops.algorithm(*algorithm)
+
+    def move(self, ops: Any, floor: Floor, increment_m: float) -> None:
+        """Makes the next static step move the floor this far."""
+        ops.integrator("DisplacementControl", floor.control_node, 1, increment_m)
+
+    def explain_failure(self, reason: str, where: str) -> Rows:
+        """A warning for a user who can do something about an analysis that diverged."""
+        return {}
 
 
-def twist_kn_m2(ops: Any, node: int) -> float:
-    return STANDARD_GRAVITY_M_S2 * ops.nodeMass(node, 6)
-
-
-def mode_shapes(ops: Any, model: Model, count: int) -> list[dict[str, Any]]:
-    """Rows for the modes just found. The first node to move most, along or across, moves by +1."""
-    rows = []
-    for mode in range(1, count + 1):
-        moves = {
-            node: (
-                ops.nodeEigenvector(node, mode, 1),
-                ops.nodeEigenvector(node, mode, 2) * model.in_space,
-            )
-            for node in model.plan_m
-        }
-        parts = [part for move in moves.values() for part in move]
-        largest = max(map(abs, parts), default=0.0)
-        unit = next((part for part in parts if abs(part) > 0.999999 * largest), 1.0)
-        for number, floor in enumerate(model.floors, start=1):
-            for node in floor.weights_kn.keys() & moves.keys():
-                place = dict(zip(("x_m", "y_m"), model.plan_m[node], strict=True))
-                shape = {"along": moves[node][0] / unit, "across": moves[node][1] / unit}
-                rows.append({"mode": mode, "node": node, "floor": number, **place, **shape})
-    return rows
+def rayleigh_parts(damping: float, periods_s: Sequence[float]) -> tuple[float, float]:
+    """The factors on mass and on stiffness that give this damping at both periods."""
+    first, second = (2 * math.pi / period for period in periods_s)
+    stiffness_part = 2 * damping / (first + second)
+    return stiffness_part * first * second, stiffness_part

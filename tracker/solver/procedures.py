@@ -1,11 +1,13 @@
 """The analyses that can be asked for. Each takes plain inputs and returns plain rows."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
+from tracker.buildings.own.building import build_own_model
+from tracker.buildings.own.checks import check_rows
 from tracker.solver.history import shake
-from tracker.solver.model import Model, mode_shapes, sway_modes
-from tracker.solver.own_model import build_own_model
+from tracker.solver.mode_shapes import mode_shape_rows
+from tracker.solver.model import Model, Rows
 from tracker.solver.pushover import push
 from tracker.solver.rc_frame import build_rc_frame
 from tracker.solver.space_frame import build_space_frame
@@ -17,42 +19,48 @@ Inputs = Mapping[str, Any]
 Result = dict[str, Any]
 """`outcome`, `stop_reason`, `rescue_steps`, and `rows`: the rows to store, by table name."""
 
-BUILDERS: dict[str, Callable[[Any, Inputs], Model]] = {
-    "rc-frame": build_rc_frame,
-    "rc-space-frame": build_space_frame,
-    "steel-frame": build_steel_frame,
-    "openseespy": build_own_model,
+
+class Builder(NamedTuple):
+    """`modal_rows` gives a modal analysis's other rows, once so many modes have been found."""
+
+    build: Callable[[Any, Inputs], Model]
+    modal_rows: Callable[[Any, Model, Inputs, int], Rows]
+
+
+BUILDERS = {
+    "rc-frame": Builder(build_rc_frame, mode_shape_rows),
+    "rc-space-frame": Builder(build_space_frame, mode_shape_rows),
+    "steel-frame": Builder(build_steel_frame, mode_shape_rows),
+    "openseespy": Builder(build_own_model, check_rows),
 }
 
 
 def build(ops: Any, inputs: Inputs, **changes: Any) -> Model:
-    return BUILDERS[inputs["model"]["type"]](ops, {**inputs["model"], **changes})
+    return BUILDERS[inputs["model"]["type"]].build(ops, {**inputs["model"], **changes})
 
 
 def solve_modal(ops: Any, inputs: Inputs) -> Result:
-    """Modes of the unloaded, uncracked model."""
+    """A built-in frame's modes are those of the unloaded, uncracked model."""
     model = build(ops, inputs)
-    modes = sway_modes(ops, model)
+    modes = model.sway_modes(ops)
     rows = _modal_rows(model, modes, [None] * len(model.floors))
-    if model.plan_m:
-        rows["mode_shape"] = mode_shapes(ops, model, len(modes))
+    rows |= BUILDERS[inputs["model"]["type"]].modal_rows(ops, model, inputs, len(modes))
     return {"outcome": "completed", "stop_reason": "solved", "rescue_steps": 0, "rows": rows}
 
 
 def solve_pushover(ops: Any, inputs: Inputs, *, adaptive: bool = False) -> Result:
     """`mode_accelerations`, if given, make the load pattern in place of its name."""
-    model = build(ops, inputs)
-    modes = sway_modes(ops, model)
-    masses_t, options = [floor.mass_t for floor in model.floors], inputs["options"]
+    model, pattern, options = build(ops, inputs), inputs["load_pattern"], inputs["options"]
+    own_shares = model.own_shares() if pattern == "own" else None
+    modes, masses_t = model.sway_modes(ops), [floor.mass_t for floor in model.floors]
     if "mode_accelerations" in inputs:
         shares = combined_shares(masses_t, modes, inputs["mode_accelerations"])
     else:
         levels_m = [floor.level_m for floor in model.floors]
-        shares = force_shares(
-            inputs["load_pattern"], masses_t, levels_m, modes, options["corner_period_s"]
-        )
-    fast = options.get("fast")
-    result = push(ops, lambda: build(ops, inputs, fast=fast), shares, options, adaptive=adaptive)
+        corner_s = options["corner_period_s"]
+        shares = own_shares or force_shares(pattern, masses_t, levels_m, modes, corner_s)
+    changes = {"fast": options.get("fast"), "own_loads": pattern == "own"}
+    result = push(ops, lambda: build(ops, inputs, **changes), shares, options, adaptive=adaptive)
     result["rows"] |= _modal_rows(model, modes, list(shares))
     return result
 
@@ -72,7 +80,7 @@ def solve_history(ops: Any, inputs: Inputs) -> Result:
         record = until_faded(record, options["step_s"], period_s, options["fade"])
     return shake(
         ops,
-        lambda yielding: build(ops, inputs, yielding_beams=yielding),
+        lambda yielding: build(ops, inputs, yielding_beams=yielding, history=options),
         [inputs["scale"] * value for value in record],
         options,
     )

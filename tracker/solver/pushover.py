@@ -5,7 +5,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from tracker.solver.damage import POINT_COLUMNS, ColumnPeakWatch, DamageWatch, HingeWatch, Watcher
+from tracker.solver.damage import (
+    POINT_COLUMNS,
+    ColumnPeakWatch,
+    DamageWatch,
+    HingeWatch,
+    ResponseWatch,
+    Watcher,
+)
 from tracker.solver.hinges import (
     CORE_CRUSHING,
     FIRST_COLUMN_YIELD,
@@ -15,8 +22,7 @@ from tracker.solver.hinges import (
     PlasticHinge,
 )
 from tracker.solver.lateral import LateralLoad
-from tracker.solver.model import Model
-from tracker.solver.statics import apply_gravity, use_algorithm
+from tracker.solver.model import BALANCE_TOLERANCE, Model
 from tracker.solver.stepping import next_step_pct, reason_to_stop
 
 EVENTS = (FIRST_CRACKING, FIRST_YIELD, FIRST_COLUMN_YIELD)
@@ -105,11 +111,16 @@ def push(
         if reason not in ("unphysical-step", "no-convergence"):
             break
         detours.avoid(len(attempt.curve), attempt.curve[-1][0], options["step_pct"])
+    rows = attempt.rows()
+    if outcome == "diverged":
+        drift_pct = attempt.curve[-1][0] if attempt.curve else 0.0
+        where = f"step {len(attempt.curve)} of the pushover, at a drift of {drift_pct:.3g}%"
+        rows |= model.explain_failure(reason, where)
     return {
         "outcome": outcome,
         "stop_reason": reason,
         "rescue_steps": attempt.rescue_steps,
-        "rows": attempt.rows(),
+        "rows": rows,
     }
 
 
@@ -130,7 +141,7 @@ class Pushover:
         self._heights_m = [top - bottom for bottom, top in pairwise(levels)]
         self._watch = DamageWatch(ops, model.hinges, EVENTS + (CORE_CRUSHING,) * load.adaptive)
         self._peak = ColumnPeakWatch(ops, model.hinges if load.adaptive else ())
-        self._watchers: list[Watcher] = [self._watch, self._peak]
+        self._watchers: list[Watcher] = [self._watch, self._peak, ResponseWatch(ops, model)]
         if model.hinges and not any(isinstance(hinge, FibreHinge) for hinge in model.hinges):
             plastic = [hinge for hinge in model.hinges if isinstance(hinge, PlasticHinge)]
             self._watchers.append(HingeWatch(ops, plastic))
@@ -142,7 +153,7 @@ class Pushover:
 
     def run(self) -> tuple[str, str]:
         """Fills `curve`. Returns the outcome and the reason for stopping."""
-        if not apply_gravity(self._ops, self._model):
+        if not self._model.apply_gravity(self._ops):
             return "diverged", "gravity"
         self._at_rest_m = self._floor_sway_m()
         self._load.start()
@@ -186,6 +197,7 @@ class Pushover:
         The controlled floor is the top of the highest storey that is still drifting forward. Past
         the peak the storeys above it unload and the roof can move back, but that floor does not.
         """
+        ops, model = self._ops, self._model
         drifts_pct = self._drifts_pct(self._movement_m)
         fastest_pct = max(drifts_pct)
         top = max(i for i, drift in enumerate(drifts_pct) if drift >= STILL_MOVING * fastest_pct)
@@ -193,16 +205,15 @@ class Pushover:
         for rung in range(self._detours.first_rungs.get(len(self.curve), 0), len(LADDER)):
             attempt = LADDER[rung]
             floor = top if attempt.control == "mechanism" else -1
-            node = self._model.floors[floor].control_node
             per_pct_m = max(self._movement_m[floor] / fastest_pct, least_m)
             increment_m = attempt.size * step_pct * per_pct_m
-            self._ops.integrator("DisplacementControl", node, 1, increment_m)
+            model.move(ops, model.floors[floor], increment_m)
             # Newton's failures take a quarter of a push's time, nearly all after it is lost.
             impatient = rung == 0 and bool(self._options.get("fast"))
-            use_algorithm(
-                self._ops, self._model, attempt.algorithm, attempt.iterations, impatient=impatient
-            )
-            if self._ops.analyze(1) == 0:
+            tolerance_kn = BALANCE_TOLERANCE * model.weight_kn
+            model.use_force_test(ops, tolerance_kn, attempt.iterations, impatient=impatient)
+            model.use_algorithm(ops, attempt.algorithm, is_rescue=rung > 0)
+            if ops.analyze(1) == 0:
                 self.rescue_steps += rung > 0
                 return True
         return False
@@ -221,10 +232,8 @@ class Pushover:
         met = self._detours.near(self.curve[-1][0], self._options["step_pct"])
         if sudden and met < APPROACHES_TO_BELIEVE - 1:
             return False
-        ops.reactions()
-        reactions_kn = sum(ops.nodeReaction(node, 1) for node in model.supports)
-        weight_kn = sum(floor.weight_kn for floor in model.floors)
-        return bool(abs(reactions_kn + shear_kn) <= REACTION_TOLERANCE * weight_kn)
+        scale_kn = max(model.weight_kn, abs(shear_kn))
+        return bool(abs(model.reaction_kn(ops) + shear_kn) <= REACTION_TOLERANCE * scale_kn)
 
     def _record(self, point: tuple[float, float, float]) -> None:
         self.curve.append(point)
@@ -232,8 +241,7 @@ class Pushover:
             watcher.observe(self.curve)
 
     def _largest_drift_pct(self) -> float:
-        """A floor that twists has no one drift, so in space it is the worst column's."""
-        if self._model.in_space:
+        if self._model.drifts_by_column:
             return max(self._model.column_drifts_pct(self._ops))
         return max(map(abs, self._drifts_pct(self._sway_m)))
 
@@ -243,7 +251,7 @@ class Pushover:
 
     def _floor_sway_m(self) -> list[float]:
         floors = zip(self._model.floors, self._at_rest_m, strict=True)
-        return [floor.sway_m(self._ops) - at_rest for floor, at_rest in floors]
+        return [self._model.sway_m(self._ops, floor) - at_rest for floor, at_rest in floors]
 
     def _drifts_pct(self, sway_m: list[float]) -> list[float]:
         below = [0.0, *sway_m[:-1]]

@@ -8,7 +8,7 @@ REVISIONS = {
     "rc-frame": 1,
     "rc-space-frame": 1,
     "steel-frame": 1,
-    "openseespy": 1,
+    "openseespy": 2,
     "modal": 1,
     "pushover": 1,
     "adaptive-pushover": 1,

@@ -1,4 +1,4 @@
-"""Turns an analysis into a script that needs only OpenSeesPy.
+"""Turns an analysis into a script that needs only OpenSeesPy, and NumPy for a user's own model.
 
 The script is the solver's own source, cut down to what this analysis uses. Being the same code,
 it gives the same numbers, and there is no second version of the model to keep in step.
@@ -43,8 +43,9 @@ class Statement:
 
 def standalone_script(heading: str, procedure: str, inputs: Mapping[str, Any]) -> str:
     model_type = inputs["model"]["type"]
-    entry, builder = PROCEDURES[procedure].__name__, BUILDERS[model_type].__name__
-    imports = {"import csv", "import sys"}
+    entry = PROCEDURES[procedure].__name__
+    builder = [function.__name__ for function in BUILDERS[model_type]]
+    imports = {"import csv": {"csv"}, "import sys": {"sys"}}
     statements: dict[str, list[Statement]] = {}
     for module in ENTRY_MODULES:
         _read_module(module, statements, imports)
@@ -52,21 +53,24 @@ def standalone_script(heading: str, procedure: str, inputs: Mapping[str, Any]) -
         each for module in statements.values() for each in module if "BUILDERS" not in each.defines
     ]
 
-    needed = {entry, builder, "load_opensees"}
+    needed = {entry, *builder, "Builder", "load_opensees", "csv", "sys"}
     while more := {name for each in pool if each.defines & needed for name in each.uses} - needed:
         needed |= more
+    used = [line for line, names in imports.items() if names & needed]
     parts = [
         f'"""{heading}\n\nPrints the result as CSV. Units are kN, m and s.\n"""',
-        "\n".join(sorted(imports, key=lambda line: (line.startswith("from"), line))),
+        "\n".join(sorted(used, key=lambda line: (line.startswith("from"), line))),
         f"INPUTS = {pprint.pformat(dict(inputs), width=90, compact=True)}",
         *(each.text for each in pool if each.defines & needed),
-        f"BUILDERS = {{{model_type!r}: {builder}}}",
+        f"BUILDERS = {{{model_type!r}: Builder({', '.join(builder)})}}",
         MAIN.format(procedure=entry, table=PRINTED_TABLE[procedure]).strip(),
     ]
     return "\n\n\n".join(parts) + "\n"
 
 
-def _read_module(name: str, statements: dict[str, list[Statement]], imports: set[str]) -> None:
+def _read_module(
+    name: str, statements: dict[str, list[Statement]], imports: dict[str, set[str]]
+) -> None:
     """Adds the module after those that it imports."""
     if name in statements:
         return
@@ -77,7 +81,7 @@ def _read_module(name: str, statements: dict[str, list[Statement]], imports: set
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("tracker."):
             _read_module(str(node.module), statements, imports)
         elif isinstance(node, ast.Import | ast.ImportFrom):
-            imports.add(ast.unparse(node))
+            imports[ast.unparse(node)] = {(a.asname or a.name).split(".")[0] for a in node.names}
         else:
             names = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
             if isinstance(node, ast.FunctionDef | ast.ClassDef):

@@ -45,6 +45,10 @@ class Building(Spec):
         """The storeys and the height in metres, if they are known before the model is built."""
         return None, None
 
+    def response_names(self) -> tuple[str, ...]:
+        """The user's own responses, which limit states and formulas may name."""
+        return ()
+
     def attachments(self) -> Table:
         """Bulky inputs that the model holds only the hash of."""
         return {}

@@ -22,7 +22,8 @@ from tracker.paths import data_folder, without_folders
 from tracker.spec.base import SpecError, by_key, describe, require_choice, show, suggest
 from tracker.spec.capacity import CapacityStudy
 from tracker.spec.dynamic import DynamicStudy
-from tracker.spec.own_models import read_sources
+from tracker.spec.model_files import read_sources
+from tracker.spec.own_models import OpenSeesModel
 from tracker.spec.pool import PoolStudy
 from tracker.spec.pushover_fragility import PushoverFragilityStudy
 from tracker.spec.reliability import ReliabilityStudy
@@ -118,6 +119,12 @@ def resolve(table: Table, folder: Path) -> Study:
             except SpecError as error:
                 raise SpecError(str(error), "buildings", name) from None
     study = _STUDY.validate_python(table)
+    for name, each in study.buildings.items():
+        if isinstance(each, OpenSeesModel):
+            try:
+                each.require_assignments(study.names_in_formulas())
+            except SpecError as error:
+                raise SpecError(str(error), "buildings", name, *error.path) from None
     paths = [path for path, _ in study.inputs()]
     for pattern in study.marks:
         if not any(covers(pattern, path) for path in paths):
@@ -134,6 +141,12 @@ def resolve(table: Table, folder: Path) -> Study:
         }
         table["buildings"] |= swept or {name: buildings[name]}
     return _STUDY.validate_python(table)
+
+
+def study_from_table(table: Table, folder: Path, place: object) -> Study:
+    """`place` starts any error's message."""
+    with _problems_of(place):
+        return resolve(copy.deepcopy(table), folder)
 
 
 def _from_python(study: Mapping[str, Any]) -> tuple[str, Table]:

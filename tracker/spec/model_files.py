@@ -2,7 +2,9 @@
 
 import base64
 import os
+import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from tracker.formats.text import read_bytes
@@ -14,6 +16,8 @@ LARGEST_MODEL_BYTES = 100_000_000
 MOST_FILES = 500
 NOT_MODEL_SUFFIXES = (".toml", ".seistrack", ".pyc")
 NOT_MODEL_FOLDERS = ("__pycache__", "seistrack-data", "seistrack-report")
+MOST_SEARCHED = 20_000
+RESULT_SUFFIXES = ("", ".out", ".png", ".pdf", ".jpg", ".svg", ".log")
 FOLDER_MARKS = ("seistrack.db", "pyvenv.cfg")
 
 
@@ -50,6 +54,30 @@ def read_sources(building: Table, folder: Path) -> dict[str, str]:
             )
         sources[name] = _stored(name, data)
     return sources
+
+
+def files_named_by(main: str, folder: Path) -> list[str]:
+    """A guess at the files that a model reads: those whose names its code has, or that code's."""
+    others = [path.relative_to(folder) for path in islice(files_below(folder), MOST_SEARCHED)]
+    found = [Path(main)]
+    for path in found:
+        if path.suffix.lower() not in (".py", ".tcl"):
+            continue
+        text = read_bytes(folder / path, LARGEST_FILE_BYTES).decode(errors="replace")
+        code = re.sub(r"(?m)^\s*#.*", "", text).lower()
+        imported = set(
+            re.findall(r"\w+", " ".join(re.findall(r"(?m)^\s*(?:from|import) .*", code)))
+        )
+        for other in others:
+            name = other.name.lower()
+            module = other.parent.name.lower() if name == "__init__.py" else other.stem.lower()
+            is_module = path.suffix == other.suffix == ".py" and module in imported
+            is_named = name in code and re.search(rf"(?<![\w.-]){re.escape(name)}(?![\w.])", code)
+            if other not in found and (
+                is_module or (is_named and other.suffix not in RESULT_SUFFIXES)
+            ):
+                found.append(other)
+    return sorted(path.as_posix() for path in found[1:])
 
 
 def files_below(folder: Path) -> Iterator[Path]:

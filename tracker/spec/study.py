@@ -114,6 +114,10 @@ class Study(Spec):
         """A building's variables, or with "" those of a study that has no building."""
         return self.buildings[building].variables if building else self.variables
 
+    def names_in_formulas(self) -> set[str]:
+        """A variable among these has an effect even if it changes nothing in a building."""
+        return set()
+
     def joint(self, building: str) -> Joint:
         return joint_of(self.variables_of(building), self.correlations)
 

@@ -1,14 +1,17 @@
 """Stores a study's inputs as rows, and asks for the modes of its buildings."""
 
 import json
+from typing import Any
 
 from sqlalchemy import Connection
 
 from tracker.hashing import canonical, digest
 from tracker.spec.base import dotted
+from tracker.spec.own_models import OpenSeesModel
 from tracker.spec.study import Study
 from tracker.store import rows
 from tracker.studies.evaluation import Request
+from tracker.studies.histories import SECOND_DAMPED_PERIOD
 
 
 def study_row(study: Study, source: str) -> rows.Values:
@@ -84,7 +87,25 @@ def _store_variables(connection: Connection, run_id: str, study: Study, building
 def modal_requests(study: Study) -> list[Request]:
     """The views find a building's periods by this label."""
     return [
-        Request("modal", {"model": building.realise().model}, f"{name} / modes", {"building": name})
-        for name, building in study.buildings.items()
+        Request("modal", modal_inputs(study, name), f"{name} / modes", {"building": name})
+        for name in study.buildings
         if not study.is_external
     ]
+
+
+def modal_inputs(study: Study, name: str) -> dict[str, Any]:
+    """An own model is also checked, for what the study will do with it."""
+    building = study.buildings[name]
+    inputs = {"model": building.realise().model}
+    if isinstance(building, OpenSeesModel):
+        table = study.model_dump(
+            include={"load_patterns", "load_pattern", "history"}, exclude_none=True
+        )
+        varied = building.varied_parameters(study.names_in_formulas())
+        check = inputs["check"] = {"varies": varied}
+        if "history" in table:
+            stated = {key: value for key, value in table["history"].items() if key == "damping"}
+            check["history"] = stated | {"second_period": SECOND_DAMPED_PERIOD}
+        else:
+            check["patterns"] = table.get("load_patterns") or [table.get("load_pattern")]
+    return inputs

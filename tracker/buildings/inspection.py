@@ -1,0 +1,165 @@
+"""Says what the solver makes of a building, for `inspect` and `new --model`. Nothing is stored."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tracker.buildings.own.checks import check_model
+from tracker.buildings.own.mesh import AXIS_NAMES, Mesh
+from tracker.buildings.own.own_model import OwnModel
+from tracker.buildings.own.replacements import is_number
+from tracker.buildings.own.running import run_script
+from tracker.buildings.own.sources import Sources
+from tracker.buildings.own.vibration import damping_sources
+from tracker.solver.model import Model
+from tracker.solver.procedures import build
+
+DRAWN_MODES = 3
+
+
+def inspect_model(ops: Any, inputs: Mapping[str, Any]) -> dict[str, Any]:
+    """`inputs` are those of a modal analysis. With `assignments`, it only lists a script's."""
+    if inputs.get("assignments"):
+        return {"outcome": "completed", "assignments": _assignments(ops, inputs["model"])}
+    model = build(ops, inputs)
+    mesh, modes = Mesh.read(ops), model.sway_modes(ops)
+    found: dict[str, Any] = {
+        "outcome": "completed",
+        "facts": {"model": f"{len(mesh.places)} nodes and {len(mesh.elements)} elements"},
+        "floors": _floors(model),
+        "modes": [
+            {"mode": number, "period_s": mode.period_s, "mass_ratio": round(mode.mass_ratio, 8)}
+            for number, mode in enumerate(modes, start=1)
+        ],
+        "replacements": [],
+        "warnings": [],
+    }
+    count = min(len(modes), DRAWN_MODES)
+    if isinstance(model, OwnModel):
+        vibration, along, up, metres = model.vibration(), model.along, model.up, model.units.m
+        shapes = (
+            [
+                {node: shape[vibration.dofs.index[node, 1] :][:3].tolist() for node in mesh.places}
+                for shape in vibration.shapes[:count]
+            ]
+            if vibration
+            else []
+        )
+        _add_findings(ops, model, inputs.get("check", {}), found)
+    else:
+        along, up, metres = 0, mesh.dimensions - 1, 1.0
+        shapes = [{n: ops.nodeEigenvector(n, m + 1) for n in mesh.places} for m in range(count)]
+        found["facts"]["weight"] = f"{model.weight_kn:,.1f} kN"
+    return found | {"drawing": _drawing(model, mesh, shapes, along, up, metres)}
+
+
+def _floors(model: Model) -> list[dict[str, Any]]:
+    return [
+        {"floor": number, "level_m": floor.level_m, "mass_t": floor.mass_t}
+        | {"columns": sum(column.storey == number for column in model.columns)}
+        | {"nodes": _some(list(floor.weights_kn))}
+        for number, floor in enumerate(model.floors, start=1)
+    ]
+
+
+def _add_findings(ops: Any, model: OwnModel, use: Mapping[str, Any], found: dict[str, Any]) -> None:
+    run, journal, mesh = model.run, model.run.journal, model.mesh
+    checked = check_model(ops, model, use)
+    reading = (
+        "run as a script" if run.sources.is_script else f"its {model.definition['function']}()"
+    )
+    stop = f", up to {journal.stopped_at}" if journal.stopped_at else ""
+    gravity = [f"its pattern {tag}" for tag, case in journal.cases.items() if case.commands]
+    gravity += ["the weight of its masses"] * bool(model.self_weight_kn)
+    carried = (
+        "" if checked.reaction_kn is None else f"; the supports carry {checked.reaction_kn:,.1f} kN"
+    )
+    added = model.added_damping(use["history"].get("damping")) if "history" in use else None
+    own = ", ".join(damping_sources(journal))
+    handler = model.definition.get("solver", {}).get("constraints", [mesh.handler])[0]
+    found["facts"] = {
+        "file": f"{run.sources.main}: {reading}{stop}",
+        "model": f"{found['facts']['model']} in {mesh.dimensions}D",
+        "units": model.units.name + " (the default)" * ("units" not in model.definition),
+        "axes": ("" if model.up is None else f"{AXIS_NAMES[model.up]} is up; ")
+        + f"loaded along {'-' * (model.sense < 0)}{AXIS_NAMES[model.along]}",
+        "supports": _some(model.supports),
+        "ties": f"{len(mesh.ties)}, by the {handler} handler" if mesh.ties else "none",
+        "weight": f"{model.weight_kn:,.1f} kN on the floors",
+        "gravity": (" and ".join(gravity) or "none") + carried,
+        "lateral load": "; ".join(f"pattern {c.tag} at {c.place}" for c in journal.lateral)
+        or "none",
+        "damping": f"{100 * added:g}% Rayleigh, from seistrack"
+        if added is not None
+        else f"its own: {own}"
+        if own
+        else "none of its own",
+    }
+    if checked.estimate_s:
+        found["facts"]["estimate"] = f"{checked.estimate_s:.4g} s, from a small push under gravity"
+    for row, ratio in zip(found["modes"], checked.damping, strict=False):
+        row["damping_ratio"] = ratio
+    found["replacements"] = [
+        {
+            "name": target.assignment.name,
+            "value": model.definition["parameters"][target.assignment.name],
+        }
+        | {"replaces": target.assignment.text, "at": target.place}
+        | {"was": original if is_number(original) else None}
+        for target, original in run.replacer.originals.items()
+    ]
+    found["warnings"] = [{"code": code, "message": message} for code, message in checked.doubts]
+    found["fitting_units"] = checked.sizes.fitting_units() if checked.sizes else []
+    found["has_own_loads"] = any(not case.is_shaking for case in journal.lateral)
+
+
+def _assignments(ops: Any, model: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The numbers that the script assigns on its way, and whether its model then holds each."""
+    names = {target.assignment.name for target in Sources(model).assignments}
+    run = run_script(ops, model, watched=names)
+    return [
+        {"name": target.assignment.name, "value": value, "at": target.place}
+        | {"text": target.assignment.text}
+        for target, value in run.replacer.originals.items()
+        if is_number(value) and abs(value) < 1e100
+    ]
+
+
+def _drawing(
+    model: Model,
+    mesh: Mesh,
+    shapes: list[dict[int, list[float]]],
+    along: int,
+    up: int | None,
+    metres: float,
+) -> dict[str, Any]:
+    """Places and movements are along the load, across it, and up. A stick is stood upright."""
+    is_stick = up is None or mesh.extent(up) == 0
+    order = [along, 3 - along - up, up] if up is not None else [0, 1, 2]
+    places = {node: [metres * place[axis] for axis in order] for node, place in mesh.places.items()}
+    lines = [[*nodes, nodes[0]] if len(nodes) > 2 else nodes for nodes in mesh.elements.values()]
+    if is_stick:
+        places = {column.bottom: [0.0, 0.0, 0.0] for column in model.columns}
+        places |= {n: [0.0, 0.0, floor.level_m] for floor in model.floors for n in floor.weights_kn}
+        lines = [[column.bottom, column.top] for column in model.columns]
+    index = {node: number for number, node in enumerate(places)}
+
+    def numbers(nodes: Any) -> list[int]:
+        return [index[node] for node in nodes if node in index]
+
+    return {
+        "places_m": list(places.values()),
+        "lines": list(map(numbers, lines)),
+        "supports": numbers(model.supports),
+        "floor_nodes": numbers(node for floor in model.floors for node in floor.weights_kn),
+        "columns": [numbers((column.bottom, column.top)) for column in model.columns],
+        "shapes": [
+            [[shape[n][a] if n in moving[a] else 0.0 for a in order] for n in places]
+            for moving in [[set(mesh.moving_along(axis)) for axis in range(3)]]
+            for shape in shapes
+        ],
+    }
+
+
+def _some(nodes: list[int], most: int = 8) -> str:
+    more = f" and {len(nodes) - most} more" if len(nodes) > most else ""
+    return ", ".join(map(str, nodes[:most])) + more
