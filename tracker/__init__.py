@@ -5,11 +5,12 @@ The names here are the public API. Everything below them may change between rele
 
 from tracker.api import Tracker
 from tracker.errors import InputError, SeistrackError, StorageError
-from tracker.results import Diff, Plan, Run, Summary
+from tracker.results import Diff, Inspection, Plan, Run, Summary
 
 __all__ = [
     "Diff",
     "InputError",
+    "Inspection",
     "Plan",
     "Run",
     "SeistrackError",

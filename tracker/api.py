@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from tracker.errors import InputError, SeistrackError
-from tracker.results import Diff, Plan, Run, Summary
+from tracker.results import Diff, Inspection, Plan, Run, Summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,11 +69,44 @@ class Tracker:
 
         return built_in_titles()
 
-    def new(self, name: str, template: str | Path | None = None) -> Path:
-        """Writes a study file to edit: a small one, or a copy of `template`."""
-        from tracker.spec.templates import write_new_study
+    def new(
+        self,
+        name: str,
+        template: str | Path | None = None,
+        *,
+        model: str | Path | None = None,
+        units: str | None = None,
+    ) -> Path:
+        """Writes a study file to edit: a small one, a copy of `template`, or one for your own
+        OpenSees `model`, which is run to find its numbers. `units` are that model's."""
+        from tracker.spec.templates import template_text, write_new_study
 
-        return write_new_study(name, template)
+        if model is None:
+            if units is not None:
+                raise InputError("--units are those of a model, and go with --model.")
+            return write_new_study(name, lambda name, _: template_text(name, template))
+        if template is not None:
+            raise InputError("give either --from or --model, and not both.")
+        from tracker.studies.model_study import model_study_text
+
+        return write_new_study(name, partial(model_study_text, model=Path(model), units=units))
+
+    def inspect(
+        self,
+        study: StudySource,
+        *,
+        building: str | None = None,
+        quick: bool = False,
+        overrides: Mapping[str, Any] | None = None,
+        output: str | Path | None = None,
+    ) -> dict[str, Inspection]:
+        """Builds each building with its variables at their means, and says what was understood.
+        Nothing is stored. With `output`, each is drawn with its first modes into that folder."""
+        from tracker.spec.loading import load_study
+        from tracker.studies.inspecting import inspect_study
+
+        file = load_study(study, quick=quick, overrides=overrides)
+        return inspect_study(file.study, building, None if output is None else Path(output))
 
     def validate(
         self, study: StudySource, *, quick: bool = False, overrides: Mapping[str, Any] | None = None

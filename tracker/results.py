@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
+    from pathlib import Path
 
     import pandas as pd
 
@@ -46,6 +47,19 @@ class Plan:
     buildings: list[str]
     analyses: dict[str, int]
     is_estimate: bool = False
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What seistrack understood of a building. `replacements` has a row for each assignment of a
+    script that one of the study's values replaces."""
+
+    facts: dict[str, str]
+    floors: pd.DataFrame
+    modes: pd.DataFrame
+    replacements: pd.DataFrame
+    warnings: pd.DataFrame
+    figure: Path | None
 
 
 @dataclass(frozen=True)

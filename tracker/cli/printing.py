@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from tracker.formats.tabular import text_table
-from tracker.results import Summary
+from tracker.results import Inspection, Summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_CHANGES_PER_TABLE = 8
 LONGEST_CELL = 90
+MOST_MODES = 6
 
 
 def print_rows(rows: Sequence[Mapping[str, Any]], spec: str | None = None) -> None:
@@ -46,6 +47,18 @@ def print_summary(summary: Summary) -> None:
     for name, frame in summary.tables.items():
         print(f"\n{definitions('summary')[name].title}")
         print_rows(records(frame))
+
+
+def print_inspection(inspection: Inspection) -> None:
+    print(*(f"  {name.capitalize():14}{text}" for name, text in inspection.facts.items()), sep="\n")
+    for frame in (inspection.floors, inspection.modes.head(MOST_MODES), inspection.replacements):
+        if not frame.empty:
+            print()
+            print_rows([{k: shorten(v) for k, v in row.items()} for row in records(frame)], ".5g")
+    print()
+    for row in records(inspection.warnings):
+        print(f"Warning ({row['code']}): {row['message']}")
+    print(f"{'No warnings. ' * inspection.warnings.empty}Drawn in {inspection.figure}")
 
 
 def print_changes(title: str, changes: Sequence[Change], *, in_full: bool = True) -> None:

@@ -10,7 +10,7 @@ import typer
 
 from tracker.api import DEFAULT_REPORT, DEFAULT_TOLERANCE
 from tracker.cli.app import RunName, command, tracker_of
-from tracker.cli.printing import print_changes, print_rows, print_summary, records
+from tracker.cli.printing import print_changes, print_inspection, print_rows, print_summary, records
 
 StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A built-in name, or a file.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Fewer buildings, samples or records.")]
@@ -50,17 +50,45 @@ def studies(context: typer.Context) -> None:
     print_rows([{"study": k, "title": v} for k, v in tracker_of(context).studies().items()])
 
 
-@command("new my-study --from capacity-lhs")
+@command("new my-study --model frame.tcl --units kip-in")
 def new(
     context: typer.Context,
     name: Annotated[str, typer.Argument(help="The study's name; the file is NAME.toml.")],
     template: Annotated[
         str | None, typer.Option("--from", metavar="STUDY", help="Copy this study.")
     ] = None,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Study this Python or Tcl OpenSees model.")
+    ] = None,
+    units: Annotated[
+        str | None, typer.Option(metavar="FORCE-LENGTH", help="The model's units, as kip-in.")
+    ] = None,
 ) -> None:
     """Write a study file to edit."""
-    path = tracker_of(context).new(name, template)
+    path = tracker_of(context).new(name, template, model=model, units=units)
     print(f"Wrote {path}. Edit it, then: seistrack run {path}")
+    if model:
+        print(f"To see how the model is read: seistrack inspect {path}")
+
+
+@command("inspect my-study.toml")
+def inspect(
+    context: typer.Context,
+    study: StudyName,
+    building: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one.")] = None,
+    quick: Quick = False,
+    overrides: Overrides = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Where the drawings go.")
+    ] = Path(DEFAULT_REPORT, "models"),
+) -> None:
+    """Show how a study's buildings are understood, and draw their modes."""
+    found = tracker_of(context).inspect(
+        study, building=building, quick=quick, overrides=_parsed(overrides), output=output
+    )
+    for number, (name, inspection) in enumerate(found.items()):
+        print("\n" * bool(number) + name)
+        print_inspection(inspection)
 
 
 @command("validate my-study.toml")

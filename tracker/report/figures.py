@@ -38,7 +38,7 @@ STYLE: dict[Any, Any] = {
 
 def save_figure(filled: Filled, *paths: Path) -> None:
     """Each path's suffix gives its format."""
-    with _house_style():
+    with house_style():
         figure = _draw(filled)
         for path in paths:
             figure.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
@@ -46,7 +46,7 @@ def save_figure(filled: Filled, *paths: Path) -> None:
 
 
 @contextmanager
-def _house_style() -> Iterator[None]:
+def house_style() -> Iterator[None]:
     """The user's own Matplotlib settings neither apply nor change."""
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()

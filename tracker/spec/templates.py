@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from tracker.errors import InputError
@@ -17,8 +18,9 @@ def starter_study() -> Path:
     return data_folder("experiments") / "starter.toml"
 
 
-def write_new_study(name: str, template: str | Path | None) -> Path:
-    """NAME.toml in the working folder, or the path itself if `name` ends in .toml."""
+def write_new_study(name: str, compose: Callable[[str, Path], str]) -> Path:
+    """NAME.toml in the working folder, or the path itself if `name` ends in .toml. `compose` gives
+    its text, from the study's name and folder."""
     path = Path(name) if name.endswith(".toml") else Path(f"{slug(name)}.toml")
     name = path.stem if name.endswith(".toml") else name
     try:
@@ -27,11 +29,15 @@ def write_new_study(name: str, template: str | Path | None) -> Path:
         raise InputError(f"a study's name {error}") from None
     if path.exists():
         raise InputError(f"{path} exists already. Choose another name, or remove it.")
+    text = compose(name, path.parent)
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+    return path
+
+
+def template_text(name: str, template: str | Path | None) -> str:
     text = read_text(find_study(template) if template else starter_study(), LARGEST_FILE_BYTES)
     line = f"name = {json.dumps(name, ensure_ascii=False)}"
     text = re.sub(r"(?m)^name *=.*$", lambda _: line, text, count=1)
     note = "  # Put back to get the paper's exhibits, published values and claims."
-    text = re.sub(r"(?m)^paper *=.*$", lambda found: f"# {found[0]}{note}", text, count=1)
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
-    return path
+    return re.sub(r"(?m)^paper *=.*$", lambda found: f"# {found[0]}{note}", text, count=1)
