@@ -1,0 +1,181 @@
+"""Builds a user's own model from the stored copies of its files, and works out what it is."""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from tracker.buildings.own.inertia import masses_along
+from tracker.buildings.own.journal import Journal
+from tracker.buildings.own.layout import Layout, Surveyor
+from tracker.buildings.own.loads import LoadCase, sum_of_forces
+from tracker.buildings.own.mesh import AXIS_NAMES, Mesh
+from tracker.buildings.own.own_model import OwnModel
+from tracker.buildings.own.running import ScriptRun, run_script
+from tracker.buildings.own.unit_systems import Units
+from tracker.buildings.own.vibration import Vibration, find_vibration
+from tracker.errors import ModelError
+from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
+
+FEWEST_SCRIPT_MODES, MOST_MODES = 3, 60
+
+
+def build_own_model(ops: Any, model: Mapping[str, Any]) -> OwnModel:
+    """Besides the study's keys, `model` may have `own_loads` for a push under the script's
+    lateral loads, and `history`: the options of a history, for which the modes are found first."""
+    history = model.get("history")
+    if history is None:
+        return _build(ops, model, None)
+    first = _build(ops, model, None)
+    if not first.masses:
+        raise ModelError("the model has no mass along the shaking, so it has no response history.")
+    if first.added_damping(history.get("damping")) is None:
+        return first
+    return _build(ops, model, first, skipped=("modalDamping", "modalDampingQ"))
+
+
+def _build(
+    ops: Any, model: Mapping[str, Any], earlier: OwnModel | None, skipped: tuple[str, ...] = ()
+) -> OwnModel:
+    known = earlier.vibration() if earlier else None
+    run = run_script(ops, model, skipped=skipped)
+    journal, mesh, units = run.journal, Mesh.read(ops), Units.named(model.get("units", "kN-m"))
+    up = journal.up_axis(mesh)
+    journal.withdraw_lateral_loads(mesh, up)
+    along, sense = _direction(ops, model, run, mesh, up)
+    held = mesh.held(along)
+    masses = {n: mass for n, mass in masses_along(ops, mesh, along).items() if n not in held}
+    weights_kn = {n: STANDARD_GRAVITY_M_S2 * units.tonnes * mass for n, mass in masses.items()}
+    if not masses and up is not None:
+        loads = _downward_loads(ops, journal, mesh, up)
+        weights_kn = {n: units.kn * load for n, load in loads.items() if load > 0 and n not in held}
+    returned = (
+        _returned_floors(run.returned[0], mesh) if run.returned and "floors" not in model else None
+    )
+    layout = Surveyor(mesh, along, up, weights_kn, units.m, model).survey(returned)
+    has_loads = any(
+        case.commands or case.is_shaking for case in [*journal.cases.values(), *journal.lateral]
+    )
+    adds_weight = masses and up is not None and model.get("self_weight", not has_loads)
+    count = len(layout.floors) * (3 if mesh.dimensions == 3 else 1)
+    count = min(max(count, FEWEST_SCRIPT_MODES * run.sources.is_script), MOST_MODES)
+
+    @cache
+    def vibration() -> Vibration | None:
+        if earlier or not weights_kn:
+            return known
+        _return_to_its_eigen(ops, model, journal)
+        moving = masses or _masses_from_weights(ops, mesh, up, weights_kn, units)
+
+        def use_equations() -> None:
+            ops.constraints(*model.get("solver", {}).get("constraints", [mesh.handler]))
+            ops.numberer("RCM")
+            ops.system("BandGeneral")
+
+        return find_vibration(ops, mesh, moving, along, units.m, count, use_equations)
+
+    return OwnModel(
+        supports=sorted(held),
+        floors=layout.floors,
+        columns=layout.columns,
+        in_space=mesh.dimensions == 3,
+        definition=model,
+        run=run,
+        mesh=mesh,
+        units=units,
+        along=along,
+        sense=sense,
+        up=up,
+        masses=masses,
+        self_weight_kn=_self_weight(mesh, up, layout, weights_kn)
+        if adds_weight and up is not None
+        else {},
+        as_returned=layout.as_returned,
+        vibration=vibration,
+    )
+
+
+def _direction(
+    ops: Any, model: Mapping[str, Any], run: ScriptRun, mesh: Mesh, up: int | None
+) -> tuple[int, float]:
+    """The study's; or that of a script's own lateral load or shaking; or the first level axis."""
+    level = [axis for axis in range(mesh.dimensions) if axis != up]
+    if stated := model.get("direction"):
+        if (axis := AXIS_NAMES.index(stated[-1])) not in level:
+            names = " or ".join(AXIS_NAMES[each] for each in level)
+            raise ModelError(f"direction is {stated}, but this model can be loaded along {names}.")
+        return axis, -1.0 if stated.startswith("-") else 1.0
+    cases: list[LoadCase] = run.journal.lateral if run.sources.is_script else []
+    total = sum_of_forces(case.resultant(ops, mesh) for case in cases)
+    axis = max(level, key=lambda each: abs(total[each]))
+    if total[axis]:
+        return axis, math.copysign(1.0, total[axis])
+    imposed = [each for case in cases if (each := case.imposed_axis(mesh, up)) is not None]
+    return (imposed or level)[0], 1.0
+
+
+def _downward_loads(ops: Any, journal: Journal, mesh: Mesh, up: int) -> dict[int, float]:
+    loads: dict[int, float] = {}
+    for case in journal.cases.values():
+        for node, force in case.forces(ops, mesh):
+            loads[node] = loads.get(node, 0.0) - force[up]
+    return loads
+
+
+def _returned_floors(returned: Any, mesh: Mesh) -> list[list[int]]:
+    try:
+        floors = [
+            [int(node) for node in floor] if hasattr(floor, "__iter__") else [int(floor)]
+            for floor in returned
+        ]
+    except (TypeError, ValueError):
+        floors = []
+    nodes = [node for floor in floors for node in floor]
+    if not (floors and all(floors) and len(set(nodes) & set(mesh.places)) == len(nodes)):
+        raise ModelError(
+            "the function must return its floors, each a node or a list of nodes, not "
+            f"{returned!r:.80}. Or give the building `floors`."
+        )
+    return floors
+
+
+def _self_weight(
+    mesh: Mesh, up: int, layout: Layout, weights_kn: Mapping[int, float]
+) -> dict[int, float]:
+    """Weight on a diaphragm's own node would never reach the columns. So their tops share it, as
+    evenly as they can while they keep its centre."""
+    found = {node: weight for node, weight in weights_kn.items() if node in mesh.joined}
+    for node in sorted(weights_kn.keys() - found.keys()):
+        tops = sorted({column.top for column in layout.columns} & mesh.joined)
+        gaps = {top: abs(mesh.places[top][up] - mesh.places[node][up]) for top in tops}
+        near = min(gaps.values(), default=0.0) + 0.01 * mesh.extent(up)
+        tops = [top for top in tops if gaps[top] <= near]
+        if tops:
+            places = np.delete(np.array([mesh.places[top] for top in tops]), up, axis=1)
+            centre = places.mean(axis=0)
+            offset = np.delete(mesh.places[node], up) - centre
+            shares = 1 / len(tops) + np.linalg.lstsq((places - centre).T, offset, rcond=1e-9)[0]
+            for top, share in zip(tops, shares.tolist(), strict=True):
+                found[top] = found.get(top, 0.0) + share * weights_kn[node]
+    can_sink = set(mesh.moving_along(up))
+    return {node: weight for node, weight in found.items() if node in can_sink}
+
+
+def _return_to_its_eigen(ops: Any, model: Mapping[str, Any], journal: Journal) -> None:
+    """The periods that an engineer knows are those that the script finds, which is often before
+    gravity. So they are taken where it last takes them, if the model was whole by then."""
+    own = journal.own_modes()
+    if own and own.analyses != len(journal.given("analyze", "reset")):
+        run_script(ops, model, last_eigen=own.number)
+
+
+def _masses_from_weights(
+    ops: Any, mesh: Mesh, up: int | None, weights_kn: Mapping[int, float], units: Units
+) -> dict[int, float]:
+    masses = {n: each / STANDARD_GRAVITY_M_S2 / units.tonnes for n, each in weights_kn.items()}
+    for node, mass in masses.items():
+        dofs = range(mesh.dof_counts[node])
+        ops.mass(node, *(mass * (dof < mesh.dimensions and dof != up) for dof in dofs))
+    return masses
