@@ -7,9 +7,11 @@ from pathlib import Path
 from tests.benchmarks.scale import scale
 from tests.benchmarks.short_cuts import discretisation, screening
 from tests.benchmarks.speed import commands, study, workers
+from tests.benchmarks.time_step import time_step
 
 PARTS = {
-    part.__name__: part for part in (commands, study, workers, scale, screening, discretisation)
+    part.__name__: part
+    for part in (commands, study, workers, scale, screening, discretisation, time_step)
 }
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from tests.benchmarks.measuring import call, report
 
-PLAIN_STEPS = {"history": {"damping": 0.02}}
+PLAIN_STEPS = {"history": {"step_s": 0.02, "damping": 0.02, "trim": True}}
 STRIPE = {
     "only": ["ME000"],
     "method": "stripes",

@@ -64,3 +64,21 @@ def test_a_brittle_curve_yields_at_its_peak():
 
 def test_damage_index():
     assert DamageIndex().at(1.52) == pytest.approx(68.04, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("values", "status", "drift_pct"),
+    [
+        ([0.0, 1.0, 3.0], "reached", 1.5),
+        ([1.0, -3.0, 5.0], "reached", 0.75),
+        ([-2.5, 0.0, 0.0], "reached", 0.0),
+        ([0.0, 1.0, -1.9], "curve-end", 2.0),
+    ],
+)
+def test_a_response_reaches_a_size_in_either_sense(values, status, drift_pct):
+    point = Curve(np.arange(3.0), 10 * np.arange(3.0)).at_size(np.array(values), 2.0)
+    assert (point.status, point.drift_pct, point.base_shear_kn) == (
+        status,
+        drift_pct,
+        10 * drift_pct,
+    )

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support import DATA, SMALL, add_waves, scalar, seistrack
+from tests.support import DATA, SMALL, add_waves, scalar
 from tracker import InputError, SeistrackError
 from tracker.mirror.cases import Cases
 from tracker.spec.loading import load_study
@@ -69,7 +69,7 @@ def test_a_long_step_is_a_warning_that_names_a_step_which_is_not(tracker):
         WHERE h.run_id = :id"""
     options = json.loads(scalar(tracker, query, id=chosen.run_id))["options"]
     assert (options["step_s"], options["damping"]) == (step_s, 0.05)
-    assert warning.message in seistrack(tracker, "show", long.run_id).stdout
+    assert warning.message in list(tracker.show(long).tables["warnings"].message)
     page = (tracker.report(long).parent / "dynamic" / "index.html").read_text(encoding="utf-8")
     assert page.index(warning.message) < page.index("<h2")
 

@@ -47,6 +47,7 @@ class Painter:
     def __init__(self, series: list[Any], categories: list[str]) -> None:
         self._series, self.categories = series, categories
         self.legend: dict[str, Any] = {}
+        self._rules: dict[Any, int] = {}
 
     def paint(self, axes: Axes, layer: Layer, rows: list[Record]) -> None:
         needed = [column for column in (layer.x, layer.y) if column]
@@ -132,7 +133,8 @@ class Painter:
 
     def _rule(self, axes: Axes, layer: Layer, rows: list[Record], look: Look) -> Any:
         pen: dict[str, Any] = {"color": INK, "linewidth": 0.9}
-        pen["linestyle"] = DASHES[look.place % len(DASHES)]
+        number = self._rules.setdefault(rows[0].get(layer.series or ""), len(self._rules))
+        pen["linestyle"] = DASHES[number % len(DASHES)]
         for value in _column(rows, layer.y or layer.x):
             (axes.axhline if layer.y else axes.axvline)(value, **pen)
         return Line2D([], [], **pen)

@@ -1,7 +1,7 @@
 """The kind `capacity`: pushovers of random samples, and a lognormal model of each limit state."""
 
 import math
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -18,7 +18,7 @@ from tracker.spec.base import (
     require_choice,
     require_distinct,
 )
-from tracker.spec.own_keys import require_own_model
+from tracker.spec.own_keys import require_own_model, require_response
 from tracker.spec.study import POOLED, Study
 
 MOST_SAMPLES = 100_000
@@ -64,7 +64,8 @@ class PushoverOptions(Spec):
 
 class LimitState(Spec):
     """A point on the pushover curve. The capacity of a `drift` criterion is the base shear
-    there; of any other, the drift.
+    there; of any other, the drift. With `response`, the point is where the size of that response
+    of an own model first reaches `value`, and `criterion` may be left out.
 
     With `or_curve_end`, a completed curve that ends first gives its last point as the capacity.
     """
@@ -78,14 +79,24 @@ class LimitState(Spec):
         "park-yield",
         "peak",
         "fall",
+        "response",
     ]
     drift_pct: Drift | None = None
     fall: Fall | None = None
     or_curve_end: Flag = False
+    response: Name | None = None
+    value: Positive | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _implied_criterion(cls, table: Any) -> Any:
+        is_implied = isinstance(table, dict) and table.keys() & {"response", "value"}
+        return {"criterion": "response"} | table if is_implied else table
 
     @model_validator(mode="after")
     def _has_its_value(self) -> Self:
-        for criterion, key in (("drift", "drift_pct"), ("fall", "fall")):
+        owners = {"drift_pct": "drift", "fall": "fall", "response": "response", "value": "response"}
+        for key, criterion in owners.items():
             if self.criterion == criterion and getattr(self, key) is None:
                 raise SpecError("is missing.", key)
             if self.criterion != criterion and getattr(self, key) is not None:
@@ -165,6 +176,7 @@ class CapacityStudy(Study):
                 "samples",
             )
         for name, state in self.limit_states.items():
+            require_response(self, state.response, "limit_states", name, "response")
             for key, limit in (("drift_pct", "max_drift_pct"), ("fall", "fall")):
                 if (value := getattr(state, key) or 0) > getattr(self.pushover, limit):
                     message = f"is {value:g}, but the push stops before it. Raise pushover.{limit}."

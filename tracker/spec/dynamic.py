@@ -20,7 +20,7 @@ from tracker.spec.base import (
     show,
 )
 from tracker.spec.capacity import Drift, OwnPattern, PushoverOptions
-from tracker.spec.own_keys import OWN, require_own_model
+from tracker.spec.own_keys import OWN, require_own_model, require_response
 from tracker.spec.study import POOLED, Study
 
 MOST_RECORDS = 2000
@@ -84,7 +84,7 @@ RecordNames = Annotated[
 class HistoryOptions(Spec):
     """Unless given, `step_s` follows the building's periods and the record, and `trim` cuts a
     record's quiet ends only where that changes no elastic peak. A history stops at `stop_factor`
-    times the largest drift threshold.
+    times the largest drift threshold, but not before 10% if a limit state is on a response.
 
     Rayleigh `damping` holds at the main period and at a fifth of it; `own` keeps an own model's.
     Unless given it is 0.05, but an own model that has damping keeps it.
@@ -108,16 +108,36 @@ class HistoryOptions(Spec):
         return self.damping if isinstance(self.damping, float) else USUAL_DAMPING
 
 
-class DriftLimit(Spec):
-    """A column drift: given, or the smallest at which an adaptive pushover meets the criterion."""
+class HistoryLimit(Spec):
+    """A column drift: given, or the smallest at which an adaptive pushover meets the criterion.
+    Or a `value` for the largest size of an own model's `response`."""
 
     drift_pct: Drift | None = None
-    criterion: Literal["first-column-yield", "column-peak", "core-crushing"] | None = None
+    criterion: Literal["first-column-yield", "column-peak", "core-crushing", "response"] | None = (
+        None
+    )
+    response: Name | None = None
+    value: Positive | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_implied_criterion(cls, table: Any) -> Any:
+        """A response's criterion says nothing, and would make two alike limit states differ."""
+        if isinstance(table, dict) and "response" in table:
+            is_implied = str(table.get("criterion")).lower() == "response"
+            return {
+                key: value for key, value in table.items() if key != "criterion" or not is_implied
+            }
+        return table
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if (self.drift_pct is None) == (self.criterion is None):
-            raise SpecError("needs either drift_pct or criterion, and not both.")
+        if self.response is None and (self.value is not None or self.criterion == "response"):
+            raise SpecError("is missing.", "response")
+        if [self.drift_pct, self.criterion, self.response].count(None) != 2:
+            raise SpecError("needs either drift_pct or criterion or response, and only one.")
+        if self.response is not None and self.value is None:
+            raise SpecError("is missing.", "value")
         return self
 
 
@@ -152,7 +172,7 @@ class DynamicStudy(Study):
     intensities_g: Intensities
     records: Annotated[dict[Name, RecordNames], BeforeValidator(_grouped), Field(min_length=1)]
     limit_states: Annotated[
-        dict[Name, Annotated[DriftLimit, BeforeValidator(_as_drift)]],
+        dict[Name, Annotated[HistoryLimit, BeforeValidator(_as_drift)]],
         Field(min_length=1, max_length=20),
     ]
     history: HistoryOptions = HistoryOptions()
@@ -178,6 +198,8 @@ class DynamicStudy(Study):
         for index, pattern in enumerate(self.load_patterns):
             require_own_model(self, pattern, "load_patterns", index)
         require_own_model(self, self.history.damping, "history", "damping")
+        for name, limit in self.limit_states.items():
+            require_response(self, limit.response, "limit_states", name, "response")
         if POOLED in self.records and len(self.records) > 1:
             raise SpecError("is the name of the pooled fits. Choose another.", "records", POOLED)
         if self.method == "form" and self.samples:

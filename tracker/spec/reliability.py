@@ -21,12 +21,13 @@ from tracker.spec.base import (
     describe,
     require_choice,
     require_distinct,
+    show,
     suggest,
 )
 from tracker.spec.capacity import OwnPattern, PushoverOptions
 from tracker.spec.formulas import CONSTANTS, Formula, FormulaText, parse
-from tracker.spec.own_keys import require_own_model
-from tracker.spec.responses import Design, Response, Surface
+from tracker.spec.own_keys import require_own_model, require_response
+from tracker.spec.responses import CURVE_QUANTITIES, Design, Response, Surface
 from tracker.spec.study import Study
 from tracker.spec.variables import Variable, joint_of
 
@@ -111,6 +112,7 @@ class ReliabilityStudy(Study):
         if self.responses and not self.buildings:
             raise SpecError("need a building to be the responses of.", "responses")
         require_own_model(self, self.load_pattern, "load_pattern")
+        self._check_responses()
         self._check_sweep()
         for building in self.buildings or [""]:
             if not self.variables_of(building):
@@ -158,6 +160,26 @@ class ReliabilityStudy(Study):
         names = self.limit_states[limit_state].parsed.names
         responses = [self.responses[name] for name in names if name in self.responses]
         return [*names, *(name for response in responses for name in response.parameters)]
+
+    def _check_responses(self) -> None:
+        for key, response in self.responses.items():
+            for name, building in self.buildings.items():
+                own = building.response_names()
+                if response.quantity in CURVE_QUANTITIES and response.quantity in map(
+                    str.lower, own
+                ):
+                    message = f"is also the name of a response of {name}. Rename that one."
+                    raise SpecError(message, "responses", key, "quantity")
+                if response.quantity not in (known := (*CURVE_QUANTITIES, *own)):
+                    raise SpecError(
+                        f"is {show(response.quantity)}, which is not a quantity of {name}. "
+                        + suggest(response.quantity, known),
+                        *("responses", key, "quantity"),
+                    )
+            if response.quantity not in CURVE_QUANTITIES:
+                require_response(self, response.quantity, "responses", key, "quantity")
+            if response.at is not None:
+                require_response(self, response.at.response, "responses", key, "at", "response")
 
     def _check_sweep(self) -> None:
         used = {name for state in self.limit_states for name in self._names_behind(state)}

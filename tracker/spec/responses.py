@@ -4,20 +4,31 @@ from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from tracker.probability.streams import Array
 from tracker.probability.surfaces import central_composite, full_factorial
-from tracker.spec.base import Count, Name, Number, Positive, Spec, SpecError, require_choice
+from tracker.spec.base import (
+    Count,
+    Name,
+    Number,
+    Positive,
+    Spec,
+    SpecError,
+    as_spelt,
+    require_choice,
+)
 from tracker.spec.capacity import LimitState
 from tracker.spec.formulas import CONSTANTS, Formula, FormulaText, parse
 from tracker.spec.variables import Variable
 
 MOST_DESIGN_POINTS = 20_000
+CURVE_QUANTITIES = ("roof_m", "drift_pct", "base_shear_kn", "weight_ratio")
 
 
 class Response(Spec):
-    """A quantity at one point of the pushover curve. `weight_ratio` is base shear over weight.
+    """A quantity at one point of the pushover curve. It is `roof_m`, `drift_pct`, `base_shear_kn`,
+    `weight_ratio` (base shear over weight), or one of an own model's `responses`, with its sign.
 
     The point is where the curve first reaches a shear, or `at` a limit state, or the strongest
     point `within` a displacement, which may be a formula of the study's parameters. Asking for
@@ -25,7 +36,7 @@ class Response(Spec):
     jump to infinity.
     """
 
-    quantity: Literal["roof_m", "drift_pct", "base_shear_kn", "weight_ratio"]
+    quantity: Annotated[Name, AfterValidator(lambda name: as_spelt(name, CURVE_QUANTITIES))]
     at_shear_kn: Positive | None = None
     at_weight_ratio: Annotated[Positive, Field(le=10)] | None = None
     at: LimitState | None = None

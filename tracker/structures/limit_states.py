@@ -34,6 +34,16 @@ class Curve:
         shear = first_crossing(self.drift_pct, self.base_shear_kn, drift_pct)
         return NOT_REACHED if shear is None else LimitPoint("reached", drift_pct, shear)
 
+    def at_size(self, values: NDArray[np.float64], size: float) -> LimitPoint:
+        """Where a quantity with a value at each step first reaches this size, in either sense."""
+        steps = np.arange(len(values), dtype=float)
+        crossings = [first_crossing(sense * values, steps, size) for sense in (1, -1)]
+        step = min((each for each in crossings if each is not None), default=None)
+        if step is None:
+            return self.end()
+        along = (self.drift_pct, self.base_shear_kn)
+        return LimitPoint("reached", *(float(np.interp(step, steps, each)) for each in along))
+
     def end(self) -> LimitPoint:
         return LimitPoint("curve-end", float(self.drift_pct[-1]), float(self.base_shear_kn[-1]))
 

@@ -18,13 +18,18 @@ from tracker.store.motions import ensure_motion
 from tracker.studies.context import Point, RunContext
 from tracker.studies.dynamic_form import run_form
 from tracker.studies.fragility_models import fit_record_groups
-from tracker.studies.histories import Peak, Shaker, Shaking, store_records
+from tracker.studies.histories import Peak, Shaker, Shaking, Threshold, store_records
 from tracker.studies.incremental import incremental
 from tracker.studies.samples import median_and_hypercube
-from tracker.studies.thresholds import needs_pushovers, store_thresholds
+from tracker.studies.thresholds import (
+    needs_pushovers,
+    stop_drift_pct,
+    store_thresholds,
+    warn_of_undecided,
+)
 
 HISTORIES_PER_THRESHOLD = 12
-Thresholds = Mapping[str, Mapping[str, float]]
+Thresholds = Mapping[str, Mapping[str, Threshold]]
 
 
 @dataclass(frozen=True)
@@ -51,9 +56,7 @@ def execute(context: RunContext, study: DynamicStudy) -> None:
     thresholds = store_thresholds(
         context, study, {name: points[0] for name, points in samples.items()}
     )
-    stops = {
-        name: study.history.stop_factor * max(each.values()) for name, each in thresholds.items()
-    }
+    stops = {name: stop_drift_pct(study, each) for name, each in thresholds.items()}
     shaker = Shaker(context, study.intensity, study.history, stops)
     if study.method == "form":
         run_form(context, study, shaker, thresholds, samples)
@@ -64,6 +67,7 @@ def execute(context: RunContext, study: DynamicStudy) -> None:
         (_run_incremental if study.method == "ida" else _run_stripes)(
             context, study, shaker, thresholds, models
         )
+    warn_of_undecided(context)
     for name in study.buildings:
         preferred: Method = "least-squares" if study.method == "form" else "mle"
         fit_record_groups(context, name, shaker.measure(name), preferred, study.resamples)

@@ -11,7 +11,7 @@ from tracker.probability.simulation import counted
 from tracker.spec.dynamic import DynamicStudy
 from tracker.store import rows
 from tracker.studies.context import Point, RunContext, SearchPoints
-from tracker.studies.histories import Peak, Shaker, Shaking
+from tracker.studies.histories import Peak, Shaker, Shaking, Threshold
 from tracker.studies.record_form import LevelResult, Question, RecordSearch
 from tracker.studies.reliability_results import Finding, finding_of, store_finding
 
@@ -26,7 +26,7 @@ def run_form(
     context: RunContext,
     study: DynamicStudy,
     shaker: Shaker,
-    thresholds: Mapping[str, Mapping[str, float]],
+    thresholds: Mapping[str, Mapping[str, Threshold]],
     samples: Mapping[str, Sequence[Point]],
 ) -> None:
     joints = {name: study.joint(name) for name in study.buildings}
@@ -124,5 +124,6 @@ def _store_result(
     building, record, name, level = case
     place = {"run_id": context.run_id, "building": building, "limit_state": name, "method": method}
     place |= {"scenario": f"{record} at {study.intensities_g[level]:g} g", "basis": "history"}
-    columns = place | {"formula": "log(threshold / drift)", "position": level}
+    demand = study.limit_states[name].response or "drift"
+    columns = place | {"formula": f"log(threshold / {demand})", "position": level}
     return store_finding(connection, columns, finding, study.joint(building))

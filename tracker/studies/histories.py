@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from tracker.errors import SeistrackError
@@ -33,6 +33,18 @@ class Shaking:
 
 
 @dataclass(frozen=True)
+class ResponseThreshold:
+    """A size of one of an own model's responses."""
+
+    response: str
+    value: float
+
+
+Threshold = float | ResponseThreshold
+"""A plain number is a drift in percent."""
+
+
+@dataclass(frozen=True)
 class Peak:
     """What a history reached. If it is not `whole`, the true peak may be higher."""
 
@@ -42,13 +54,22 @@ class Peak:
     roof_m: float
     completed: bool
     whole: bool
+    responses: Mapping[str, float] = field(default_factory=dict)
 
-    def margin(self, threshold_pct: float) -> float:
-        """ln(threshold / drift). NaN if the solver failed before the threshold was passed, which
-        says nothing either way."""
-        if not self.completed and self.drift_pct < threshold_pct:
+    def against(self, threshold: Threshold) -> tuple[float, float]:
+        """The demand that a threshold is on, and the threshold's value."""
+        if isinstance(threshold, ResponseThreshold):
+            return self.responses.get(threshold.response, math.nan), threshold.value
+        return self.drift_pct, threshold
+
+    def margin(self, threshold: Threshold) -> float:
+        """ln(threshold / demand). NaN if the history ended early, short of the threshold, which
+        says nothing either way. One that is stopped is past every drift threshold."""
+        demand, value = self.against(threshold)
+        is_final = self.whole if isinstance(threshold, ResponseThreshold) else self.completed
+        if math.isnan(demand) or (not is_final and demand < value):
             return math.nan
-        return math.log(threshold_pct / max(self.drift_pct, 1e-12))
+        return math.log(value / max(demand, 1e-12))
 
 
 def rayleigh_damping(damping: float, main_period_s: float, period_s: float) -> float:
@@ -145,6 +166,7 @@ class Shaker:
         ids = dict(zip(distinct, self._context.evaluate(list(distinct.values())), strict=True))
         with self._context.database.read() as connection:
             peaks = results_of(connection, "history_peak", list(ids.values()))
+            responses = results_of(connection, "own_peak", list(ids.values()))
             ends = outcomes_of(connection, list(ids.values()))
         found = []
         for request in requests:
@@ -161,6 +183,7 @@ class Shaker:
                     roof_m,
                     outcome == "completed",
                     reason == "end-of-record",
+                    {r["response"]: r["value"] for r in responses[own] if r["value"] is not None},
                 )
             )
         return found

@@ -5,7 +5,7 @@ from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
 
 from tracker.hashing import rounded
-from tracker.studies.histories import Peak
+from tracker.studies.histories import Peak, Threshold
 
 
 @dataclass(frozen=True)
@@ -25,34 +25,35 @@ class Capacity:
 
 
 def incremental(
-    levels_g: Sequence[float], thresholds_pct: Mapping[str, float], refinements: int
+    levels_g: Sequence[float], thresholds: Mapping[str, Threshold], refinements: int
 ) -> Generator[list[float], list[Peak], dict[str, Capacity]]:
-    """Climbs until the last threshold is passed, then bisects below each first crossing. A history
+    """Climbs until every threshold is passed, then bisects below each first crossing. A history
     that fails short of a threshold is passed over; it is never taken as a collapse."""
     peaks: dict[float, Peak] = {}
     for level in levels_g:
         [peaks[level]] = yield [level]
-        if peaks[level].margin(max(thresholds_pct.values())) <= 0:
+        if all(_bracket(peaks, threshold)[1] for threshold in thresholds.values()):
             break
     for _ in range(refinements):
-        brackets = [_bracket(peaks, threshold) for threshold in thresholds_pct.values()]
+        brackets = [_bracket(peaks, threshold) for threshold in thresholds.values()]
         middles = sorted({rounded((low + high) / 2) for low, high in brackets if high} - set(peaks))
         if middles:
             peaks |= dict(zip(middles, (yield middles), strict=True))
-    return {name: _capacity(peaks, threshold) for name, threshold in thresholds_pct.items()}
+    return {name: _capacity(peaks, threshold) for name, threshold in thresholds.items()}
 
 
-def _bracket(peaks: Mapping[float, Peak], threshold_pct: float) -> tuple[float, float | None]:
-    margins = {level: peak.margin(threshold_pct) for level, peak in peaks.items()}
+def _bracket(peaks: Mapping[float, Peak], threshold: Threshold) -> tuple[float, float | None]:
+    margins = {level: peak.margin(threshold) for level, peak in peaks.items()}
     high = min((level for level, margin in margins.items() if margin <= 0), default=None)
     safe = (level for level, margin in margins.items() if margin > 0 and level < (high or math.inf))
     return max(safe, default=0.0), high
 
 
-def _capacity(peaks: Mapping[float, Peak], threshold_pct: float) -> Capacity:
-    low, high = _bracket(peaks, threshold_pct)
+def _capacity(peaks: Mapping[float, Peak], threshold: Threshold) -> Capacity:
+    low, high = _bracket(peaks, threshold)
     if high is None:
         return Capacity(low or None, True, peaks[low].label if low else None)
-    below_pct = peaks[low].drift_pct if low else 0.0
-    share = (threshold_pct - below_pct) / (peaks[high].drift_pct - below_pct)
+    below = peaks[low].against(threshold)[0] if low else 0.0
+    above, value = peaks[high].against(threshold)
+    share = (value - below) / (above - below)
     return Capacity(low + share * (high - low), False, peaks[high].label)

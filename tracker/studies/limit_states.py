@@ -10,7 +10,7 @@ import numpy as np
 from tracker.probability.streams import Array
 from tracker.spec.capacity import DamageIndex, LimitState
 from tracker.store.analyses import results_of
-from tracker.store.database import Record
+from tracker.store.database import Record, split
 from tracker.store.rows import chunks
 from tracker.structures.limit_states import NOT_REACHED, Curve, LimitPoint
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
@@ -34,7 +34,8 @@ STOREY_DRIFT = Axis("%")
 @dataclass(frozen=True)
 class StoredPushover:
     """`curve` is None if the analysis never rose from the origin. The lack of an `unwatched`
-    event says nothing: its material has none, or nothing was looking for it."""
+    event says nothing: its material has none, or nothing was looking for it. `responses` has those
+    of an own model that have a value at every step."""
 
     label: str
     completed: bool
@@ -44,6 +45,7 @@ class StoredPushover:
     weight_kn: float = math.nan
     unwatched: tuple[str, ...] = ()
     axis: Axis = STOREY_DRIFT
+    responses: Mapping[str, Array] = field(default_factory=dict)
 
 
 def store_limit_states(
@@ -58,6 +60,17 @@ def store_limit_states(
             for position, (name, state) in enumerate(states.items())
         ],
     )
+    for row in context.select(
+        """SELECT building, limit_state, COUNT(*) AS count FROM v_limit_state
+        WHERE run_id = :run_id AND criterion = 'response' AND capacity <= 0
+        GROUP BY building, position, limit_state ORDER BY building, position"""
+    ):
+        context.warn(
+            "reached-under-gravity",
+            f"{row['limit_state']} is reached under gravity alone on {row['count']} curves, which "
+            "the fits leave out. Check its value and its unit.",
+            row["building"],
+        )
 
 
 def limit_state_row(
@@ -94,6 +107,9 @@ def _locate(state: LimitState, pushover: StoredPushover) -> LimitPoint:
         return curve.end() if ended_first else point
     if state.fall is not None:
         return curve.fall(state.fall)
+    if state.response is not None and state.value is not None:
+        values = pushover.responses.get(state.response)
+        return NOT_REACHED if values is None else curve.at_size(values, state.value)
     shapes = {"asce41-yield": curve.asce_yield, "park-yield": curve.park_yield, "peak": curve.peak}
     if state.criterion in shapes:
         return shapes[state.criterion]()
@@ -115,9 +131,9 @@ def stored_pushovers(
     for batch in chunks(sorted(links, key=lambda link: link["label"])):
         ids = [link["analysis_id"] for link in batch]
         with context.database.read() as connection:
-            points, events, floors = (
+            points, events, floors, responses = (
                 results_of(connection, table, ids)
-                for table in ("curve_point", "damage_event", "floor_load")
+                for table in ("curve_point", "damage_event", "floor_load", "own_response")
             )
         for link in batch:
             own = link["analysis_id"]
@@ -137,4 +153,15 @@ def stored_pushovers(
                 STANDARD_GRAVITY_M_S2 * math.fsum(row["mass_t"] for row in floors[own]),
                 building.unwatched_events,
                 axis,
+                _at_steps(responses[own], [row["step"] for row in points[own]]),
             )
+
+
+def _at_steps(responses: Sequence[Record], steps: Sequence[int]) -> dict[str, Array]:
+    found = {}
+    for name, of_response in split(responses, "response").items():
+        by_step = {row["step"]: row["value"] for row in of_response}
+        values = np.array([by_step.get(step) for step in steps], dtype=float)
+        if not np.isnan(values).any():
+            found[name] = values
+    return found

@@ -23,6 +23,8 @@ POINTS = """SELECT p.*, m.im FROM v_fragility_point p
         AND m.record_group = p.record_group AND m.limit_state = p.limit_state AND m.preferred
     WHERE p.run_id = :id AND p.record IS NOT NULL
     ORDER BY p.position, p.building, p.record, p.intensity_g"""
+RESPONSE_UNITS = """SELECT DISTINCT building, unit FROM v_own_response WHERE run_id = :id AND response = :name
+    UNION SELECT building, unit FROM v_own_peak WHERE run_id = :id AND response = :name"""
 
 
 def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
@@ -126,7 +128,14 @@ def _shared(
             for row in rows
         }
         sampled = {row["run_id"] for row in rows if row.get("role") != "median"}
-        if len(meanings) == 1 and sampled == involved:
+        units = {
+            row["unit"]
+            for run_id, of_run in split(rows, "run_id").items()
+            if (response := definitions[run_id][name].get("response"))
+            for row in database.select(RESPONSE_UNITS, id=run_id, name=response)
+            if row["building"] in {each["building"] for each in of_run}
+        }
+        if len(meanings) == 1 and len(units) <= 1 and sampled == involved:
             shared[name] = rows
         else:
             left_out(name)

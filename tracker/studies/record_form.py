@@ -2,7 +2,7 @@
 
 Material scatter is small, so the probability goes from 0 to 1 within a few levels of where the
 median model crosses a threshold. Every other level is screened: set to 0 or 1, with a history as
-the evidence. A margin is ln(threshold / drift) of the median model.
+the evidence. A margin is ln(threshold / demand) of the median model.
 """
 
 import math
@@ -16,7 +16,7 @@ from tracker.probability.form import FormResult
 from tracker.probability.secant_form import secant_form
 from tracker.probability.streams import Array
 from tracker.spec.dynamic import HistoryForm
-from tracker.studies.histories import Peak
+from tracker.studies.histories import Peak, Threshold
 
 SCREENING_BETA = 2.4
 """A level is screened if its margin is this many times the scatter that FORM found beside it."""
@@ -46,13 +46,13 @@ class RecordSearch:
     def __init__(
         self,
         levels_g: Sequence[float],
-        thresholds_pct: Mapping[str, float],
+        thresholds: Mapping[str, Threshold],
         size: int,
         options: HistoryForm,
     ) -> None:
-        self._levels_g, self._thresholds_pct, self._size, self._options = (
+        self._levels_g, self._thresholds, self._size, self._options = (
             levels_g,
-            thresholds_pct,
+            thresholds,
             size,
             options,
         )
@@ -63,7 +63,7 @@ class RecordSearch:
         while levels := self._levels_to_shake():
             peaks = yield [(level, np.zeros(self._size)) for level in levels]
             self._medians |= dict(zip(levels, peaks, strict=True))
-        for name in self._thresholds_pct:
+        for name in self._thresholds:
             while (level := self._most_doubtful(name)) is not None:
                 if level not in self._medians:
                     [self._medians[level]] = yield [(level, np.zeros(self._size))]
@@ -71,12 +71,12 @@ class RecordSearch:
                     self._searched[name, level] = yield from self._search(name, level)
         return {
             (name, level): self._searched.get((name, level)) or self._screened(name, level)
-            for name in self._thresholds_pct
+            for name in self._thresholds
             for level in range(len(self._levels_g))
         }
 
     def _margin(self, name: str, level: int) -> float:
-        return self._medians[level].margin(self._thresholds_pct[name])
+        return self._medians[level].margin(self._thresholds[name])
 
     def _witness(self, name: str, level: int, needed: float) -> int | None:
         """For a level with no history, the nearer to the threshold of the two that enclose it, if
@@ -110,7 +110,7 @@ class RecordSearch:
         missing = [level for level in range(len(self._levels_g)) if level not in self._medians]
         if not self._options.screen:
             return missing
-        names = list(self._thresholds_pct)
+        names = list(self._thresholds)
         open_levels = [
             n
             for n in missing
@@ -161,7 +161,7 @@ class RecordSearch:
         return min(done)[2] if done else None
 
     def _scatter(self, name: str, level: int) -> float:
-        """The standard deviation of ln drift, by the nearest gradient."""
+        """The standard deviation of ln demand, by the nearest gradient."""
         if (nearest := self._nearest_search(name, level)) is None:
             return UNKNOWN_SCATTER
         return float(
@@ -189,7 +189,7 @@ class RecordSearch:
                 peaks = yield [(level, point) for point in points]
                 labels += [peak.label for peak in peaks]
                 points = search.send(
-                    np.array([peak.margin(self._thresholds_pct[name]) for peak in peaks])
+                    np.array([peak.margin(self._thresholds[name]) for peak in peaks])
                 )
         except StopIteration as stop:
             found: FormResult = stop.value

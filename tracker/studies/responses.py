@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tracker.spec.reliability import ReliabilityStudy
-from tracker.spec.responses import Response
+from tracker.spec.responses import CURVE_QUANTITIES, Response
 from tracker.structures.limit_states import Curve, first_crossing
 from tracker.studies.capacity import pushover_request
 from tracker.studies.context import Point, RunContext
@@ -31,9 +31,11 @@ def read_response(
     response: Response, pushover: StoredPushover, parameters: Mapping[str, Any]
 ) -> float:
     """A displacement is infinite where the frame never carries the shear, which is a failure of
-    the frame. Any response is NaN where the analysis cannot tell, which is not."""
+    the frame. Any response is NaN where the analysis cannot tell, which is not. An own response
+    counts as a displacement."""
     curve = pushover.curve
-    if curve is None:
+    own = pushover.responses.get(response.quantity)
+    if curve is None or (own is None and response.quantity not in CURVE_QUANTITIES):
         return math.nan
     is_past_peak = pushover.completed and curve.peak().status == "reached"
     if response.at is not None:
@@ -53,7 +55,11 @@ def read_response(
         shear_kn = response.at_shear_kn or (response.at_weight_ratio or 0) * pushover.weight_kn
         drift_pct = first_crossing(curve.base_shear_kn, curve.drift_pct, shear_kn)
         if drift_pct is None:
-            return math.inf if is_past_peak else math.nan
+            sense = 1.0 if own is None else own[np.argmax(curve.base_shear_kn)] - own[0]
+            return math.copysign(math.inf, sense) if is_past_peak else math.nan
+    if own is not None:
+        value = first_crossing(curve.drift_pct, own, drift_pct)
+        return math.nan if value is None else value
     roof_m = first_crossing(curve.drift_pct, pushover.roof_m, drift_pct)
     return {
         "drift_pct": drift_pct,

@@ -1,4 +1,4 @@
-"""Drift thresholds: given in the study, or read from adaptive pushovers of the median model."""
+"""Thresholds: given in the study, or drifts read from adaptive pushovers of the median model."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,6 +7,10 @@ from tracker.errors import SeistrackError
 from tracker.spec.dynamic import DynamicStudy
 from tracker.studies.capacity import pushover_request
 from tracker.studies.context import Point, RunContext
+from tracker.studies.histories import ResponseThreshold, Threshold
+
+LARGE_DRIFT_PCT = 10.0
+"""No drift says when a response has reached its threshold, so such histories go on to this one."""
 
 
 def needs_pushovers(study: DynamicStudy) -> bool:
@@ -15,8 +19,8 @@ def needs_pushovers(study: DynamicStudy) -> bool:
 
 def store_thresholds(
     context: RunContext, study: DynamicStudy, medians: Mapping[str, Point]
-) -> dict[str, dict[str, float]]:
-    """Returns each building's thresholds in percent, by limit state."""
+) -> dict[str, dict[str, Threshold]]:
+    """Returns each building's thresholds by limit state."""
     if needs_pushovers(study):
         options = study.pushover.for_solver()
         requests = [
@@ -51,11 +55,45 @@ def store_thresholds(
                 else {"drift_pct": limit.drift_pct}
             )
             place = {"building": building, "limit_state": name, "position": position}
-            found.append(place | source | {"criterion": limit.criterion or "given"})
+            source |= {"response": limit.response, "value": limit.value}
+            given = "response" if limit.response else "given"
+            found.append(place | source | {"criterion": limit.criterion or given})
     stored = context.insert("threshold", found)
     return {
         building: {
-            row["limit_state"]: row["drift_pct"] for row in stored if row["building"] == building
+            row["limit_state"]: ResponseThreshold(row["response"], row["value"])
+            if row["response"]
+            else row["drift_pct"]
+            for row in stored
+            if row["building"] == building
         }
         for building in study.buildings
     }
+
+
+def stop_drift_pct(study: DynamicStudy, thresholds: Mapping[str, Threshold]) -> float:
+    """The drift past which a history has nothing more to tell."""
+    return max(
+        LARGE_DRIFT_PCT if isinstance(each, ResponseThreshold) else study.history.stop_factor * each
+        for each in thresholds.values()
+    )
+
+
+def warn_of_undecided(context: RunContext) -> None:
+    """Histories that were stopped count as completed, so nothing else would mention them."""
+    for row in context.select(
+        """SELECT t.building, t.limit_state, t.response, COUNT(*) AS count
+        FROM threshold t
+        JOIN v_history h ON h.run_id = t.run_id AND h.building = t.building
+        LEFT JOIN own_peak p ON p.analysis_id = h.analysis_id AND p.response = t.response
+        WHERE t.run_id = :run_id AND t.response IS NOT NULL AND h.outcome = 'completed'
+            AND (p.value IS NULL OR (h.stop_reason <> 'end-of-record' AND p.value < t.value))
+        GROUP BY t.building, t.position, t.limit_state, t.response ORDER BY t.building, t.position"""
+    ):
+        context.warn(
+            "undecided-histories",
+            f"{row['count']} histories were stopped at a large drift before {row['response']} "
+            f"reached the value of {row['limit_state']}, or have no peak of it. They count neither "
+            "way, so its probabilities may be too low.",
+            row["building"],
+        )
