@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from tracker.buildings.own.checks import check_model
+from tracker.buildings.own.damping import damping_sources
 from tracker.buildings.own.mesh import AXIS_NAMES, Mesh
 from tracker.buildings.own.own_model import OwnModel
 from tracker.buildings.own.replacements import is_number
 from tracker.buildings.own.running import run_script
 from tracker.buildings.own.sources import Sources
-from tracker.buildings.own.vibration import damping_sources
 from tracker.solver.model import Model
 from tracker.solver.procedures import build
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from tracker.buildings.own.replacements import is_count
 from tracker.errors import InputError, SeistrackError
 from tracker.spec.base import dotted
 from tracker.spec.loading import study_from_table
@@ -19,8 +20,6 @@ TRIAL_UNITS = ("kN-m", "kip-in", "N-mm")
 STRENGTHS = {r"(?i)f_?ye?": 0.07, r"(?i)f_?p?c[km]?": 0.15}
 """The usual names of steel's and concrete's strength, and a first guess at the scatter of each."""
 MOST_OFFERS = 200
-SMALLEST_OFFERED_WHOLE = 20
-"""Smaller whole numbers are nearly always tags and counts."""
 BUILDING = "model"
 STUDY_TEXT = """\
 # See how the model is read with `seistrack inspect`, and run the study with `seistrack run`.
@@ -144,7 +143,7 @@ def _offers(assignments: list[dict[str, Any]]) -> list[dict[str, Any]]:
     for each in assignments:
         name, value = each["name"], each["value"]
         covs = [cov for pattern, cov in STRENGTHS.items() if re.fullmatch(pattern, name)]
-        is_tag = isinstance(value, int) and abs(value) < SMALLEST_OFFERED_WHOLE and not covs
+        is_tag = is_count(value) and not covs
         if value and not is_tag and len(values[name]) == 1 and name not in offers:
             offers[name] = each | {"cov": [*covs, 0.1][0], "is_strength": bool(covs)}
     return sorted(offers.values(), key=lambda each: not each["is_strength"])[:MOST_OFFERS]

@@ -19,7 +19,7 @@ from tracker.buildings.own.vibration import Vibration, find_vibration
 from tracker.errors import ModelError
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
-FEWEST_SCRIPT_MODES, MOST_MODES = 3, 60
+FEWEST_SCRIPT_MODES, MOST_MODES = 3, 30
 
 
 def build_own_model(ops: Any, model: Mapping[str, Any]) -> OwnModel:
@@ -44,6 +44,7 @@ def _build(
     journal, mesh, units = run.journal, Mesh.read(ops), Units.named(model.get("units", "kN-m"))
     up = journal.up_axis(mesh)
     journal.withdraw_lateral_loads(mesh, up)
+    mesh = Mesh.read(ops) if journal.lateral else mesh
     along, sense = _direction(ops, model, run, mesh, up)
     held = mesh.held(along)
     masses = {n: mass for n, mass in masses_along(ops, mesh, along).items() if n not in held}
@@ -68,13 +69,8 @@ def _build(
             return known
         _return_to_its_eigen(ops, model, journal)
         moving = masses or _masses_from_weights(ops, mesh, up, weights_kn, units)
-
-        def use_equations() -> None:
-            ops.constraints(*model.get("solver", {}).get("constraints", [mesh.handler]))
-            ops.numberer("RCM")
-            ops.system("BandGeneral")
-
-        return find_vibration(ops, mesh, moving, along, units.m, count, use_equations)
+        handler = model.get("solver", {}).get("constraints", [mesh.handler])
+        return find_vibration(ops, mesh, moving, along, units.m, count, handler)
 
     return OwnModel(
         supports=sorted(held),

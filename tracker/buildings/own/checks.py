@@ -6,18 +6,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tracker.buildings.own.building import build_own_model
+from tracker.buildings.own.damping import (
+    MATRIX_DAMPING,
+    damping_ratio,
+    damping_sources,
+    decay_ratio,
+)
 from tracker.buildings.own.inertia import Dofs
 from tracker.buildings.own.own_model import OwnModel
 from tracker.buildings.own.replacements import replacement_doubts
 from tracker.buildings.own.unit_checks import Sizes, moduli_of
-from tracker.buildings.own.vibration import (
-    TIMED_DAMPERS,
-    Vibration,
-    damping_ratios,
-    damping_sources,
-)
+from tracker.buildings.own.vibration import Vibration
 from tracker.errors import ModelError
-from tracker.solver.model import GRAVITY_PATTERN, Model, Rows
+from tracker.solver.model import BALANCE_TOLERANCE, GRAVITY_PATTERN, Model, Rows
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
 USUAL_REACTION_OVER_WEIGHT = (0.7, 1.5)
@@ -26,8 +27,8 @@ ESTIMATE_G = 1e-4
 LONGEST_PERIOD_S, SHORTEST_PERIOD_S = 20.0, 0.02
 USUAL_DAMPING = (0.005, 0.15)
 DAMPING_TOLERANCE = 0.1
-DAMPING_AT_DRIFT = 0.005
-"""The roof drift at which the force of a nonlinear damper is taken."""
+DAMPING_AT_DRIFT = 0.001
+"""The roof drift at which the damping of dampers is measured."""
 
 Doubt = tuple[str, str]
 """A code and a message."""
@@ -85,8 +86,8 @@ def check_model(ops: Any, first: OwnModel, use: Mapping[str, Any]) -> Findings:
     else:
         found.doubts += _weight_doubts(ops, model, found)
         if vibration is not None and model.masses:
-            found.doubts += _damping_doubts(ops, model, vibration, history, found)
             found.doubts += _period_doubts(ops, model, vibration, found)
+            found.doubts += _damping_doubts(ops, model, vibration, history, found)
     found.doubts[:0] = _unit_doubts(model, found)
     return found
 
@@ -222,9 +223,11 @@ def _rayleigh_period_s(ops: Any, model: OwnModel) -> float | None:
     ops.pattern("Plain", GRAVITY_PATTERN + 1, GRAVITY_PATTERN + 1)
     dofs.load(forces)
     model.start_statics(ops, 1.0)
-    if ops.analyze(1) != 0:
-        return None
+    has_failed = ops.analyze(1) != 0
     moved = dofs.displacements() - before
+    ops.remove("loadPattern", GRAVITY_PATTERN + 1)
+    if has_failed or ops.analyze(1) != 0:
+        return None
     if (work := forces @ moved) <= 0:
         return None
     return 2 * math.pi * math.sqrt(moved @ dofs.inertia(moved) / work)
@@ -240,17 +243,27 @@ def _damping_doubts(
     journal, sources = model.run.journal, damping_sources(model.run.journal)
     if history is not None:
         model.damp(ops, history)
-    is_timed = any(f"{name} material" in sources for name in TIMED_DAMPERS)
-    has_materials = not is_timed and any("material" in source for source in sources)
-    amplitude = DAMPING_AT_DRIFT * model.floors[-1].level_m / model.units.m
-    found.damping = damping_ratios(ops, journal, vibration, amplitude, with_materials=has_materials)
+    modes = range(len(vibration.periods_s))
+    found.damping = [damping_ratio(journal, vibration, index) for index in modes]
+    if dampers := [source for source in sources if source not in MATRIX_DAMPING]:
+        model.use_equations(ops, "Plain", "BandGeneral")
+        model.use_force_test(ops, BALANCE_TOLERANCE * model.weight_kn, 50)
+        model.use_algorithm(ops, ("KrylovNewton",), is_rescue=False)
+        ops.integrator("Newmark", 0.5, 0.25)
+        ops.analysis("Transient")
+        amplitude = DAMPING_AT_DRIFT * model.floors[-1].level_m / model.units.m
+        if (decay := decay_ratio(ops, vibration, amplitude)) is not None:
+            found.damping[vibration.main], dampers = decay, []
     if history is None:
         return
     ratio, added = found.damping[vibration.main], model.added_damping(history.get("damping"))
     has = f"The main mode has {100 * ratio:.3g}% damping"
     if added is None:
-        if is_timed or "damping" in sources:
-            yield "damping", f"{has}, and more from {', '.join(sources)}, which is not measured."
+        if dampers:
+            yield (
+                "damping",
+                f"{has}, and more from {', '.join(dampers)}, which could not be measured.",
+            )
         elif not USUAL_DAMPING[0] <= ratio <= USUAL_DAMPING[1]:
             yield (
                 "damping",

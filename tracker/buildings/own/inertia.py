@@ -1,6 +1,6 @@
 """A model's masses and damping as OpenSees uses them, read from the forces that they cause."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -43,20 +43,26 @@ class Dofs:
     def inertia(self, accelerations: Field) -> Field:
         """The mass matrix times a field, with the elements' masses."""
         scale = HUGE_ACCELERATION / 2.0 ** np.frexp(np.abs(accelerations).max())[1]
-        return self._response(self._ops.setNodeAccel, scale * accelerations, False) / scale
+        return self._response(self._ops.setNodeAccel, scale * accelerations) / scale
 
-    def damping(self, velocities: Field, *, with_materials: bool) -> Field:
-        """The forces that these velocities cause. Modal damping is not among them."""
-        return self._response(self._ops.setNodeVel, velocities, with_materials)
+    def quick_inertia(self) -> Callable[[Field], Field]:
+        """The same product. Most mass matrices are diagonal, and OpenSees need not be asked again."""
+        diagonal, trial = self.inertia(np.ones(len(self.keys))), np.cos(np.arange(len(self.keys)))
+        error = np.abs(self.inertia(trial) - diagonal * trial).max()
+        return diagonal.__mul__ if error <= 1e-10 * diagonal.max() else self.inertia
 
-    def _response(self, command: Any, values: Field, with_materials: bool) -> Field:
+    def damping(self, velocities: Field) -> Field:
+        """Rayleigh's damping matrix times a field."""
+        return self._response(self._ops.setNodeVel, velocities)
+
+    def set(self, command: Any, values: Field) -> None:
+        for key, value in zip(self.keys, values.tolist(), strict=True):
+            command(*key, value, "-commit")
+
+    def _response(self, command: Any, values: Field) -> Field:
         found = []
-        changed = np.flatnonzero(values).tolist()
-        for each in (values.tolist(), [0.0] * len(values)):
-            for place in changed:
-                command(*self.keys[place], each[place], "-commit")
-            if with_materials:
-                self._ops.updateElementDomain()
+        for each in (values, 0 * values):
+            self.set(command, each)
             self._ops.reactions("-dynamic")
             found.append(self._gather(self._ops.nodeReaction))
         return found[0] - found[1]

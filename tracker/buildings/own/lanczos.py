@@ -45,7 +45,7 @@ def lowest_modes(
     basis, forces, images = (np.zeros((0, len(preferred))) for _ in range(3))
     while waiting:
         vector = waiting.pop(0)
-        size = np.sqrt(abs(vector @ inertia(vector)))
+        size = np.linalg.norm(forces @ vector)
         for _ in range(2):
             vector = vector - (forces @ vector) @ basis
         force = inertia(vector)

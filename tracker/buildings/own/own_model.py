@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from tracker.buildings.own.damping import damping_ratio, damping_sources
 from tracker.buildings.own.loads import leading_numbers
 from tracker.buildings.own.mesh import Mesh
 from tracker.buildings.own.own_responses import read_own_response
 from tracker.buildings.own.running import ScriptRun
 from tracker.buildings.own.unit_systems import Units
-from tracker.buildings.own.vibration import Vibration, damping_ratios, damping_sources
+from tracker.buildings.own.vibration import Vibration
 from tracker.errors import ModelError
 from tracker.solver.model import (
     CRUSHED,
@@ -31,7 +32,8 @@ DAMPED_SHARE_TOLERANCE = 0.03
 SETTLED_M = 1e-10
 """A step has also converged once it moves by less than this. Very stiff links leave more rounding
 in the forces than their tolerance allows."""
-LARGE_MODEL_DOFS = 1500
+LARGE_MODEL_DOFS = 150
+"""Beyond this a sparse solver is used. Ties can widen a band until it is thirty times slower."""
 GRAVITY_RESCUE_STEPS = 50
 FAILURES = {
     "gravity": "does not stand under its gravity load",
@@ -226,8 +228,9 @@ class OwnModel(Model):
         mass_part, stiffness_part = rayleigh_parts(ratio, options["damping_periods_s"])
         if (found := self.vibration()) is not None and ratio:
             ops.rayleigh(0.0, 0.0, 1.0, 0.0)
-            ratios = damping_ratios(ops, self.run.journal, found, 1.0, with_materials=False)
-            share = ratios[found.main] * found.periods_s[found.main] / math.pi
+            # With a factor of 1 on all of the stiffness, the ratio would be ω / 2.
+            measured = damping_ratio(self.run.journal, found, found.main)
+            share = measured * found.periods_s[found.main] / math.pi
             if abs(1 - share) > DAMPED_SHARE_TOLERANCE:
                 stiffness_part /= max(share, 1.0)
                 frequency = 2 * math.pi / options["damping_periods_s"][0]

@@ -10,6 +10,7 @@ from tracker.buildings.own.running import run_script
 from tracker.errors import ModelError
 
 NUDGE = 1.05
+LARGEST_COUNT = 20
 USUAL_RATIO_TO_ORIGINAL = 5.0
 NOT_THE_MODEL = ("recorder", "test", "integrator", "analyze", "timeSeries", "groundMotion")
 
@@ -34,7 +35,7 @@ def replacement_doubts(
             yield "replaced-twice", f"{name} replaces different values, at {places}."
         for target, was in list(reached.items())[:1]:
             ratio = value / was if is_number(was) and is_number(value) and was and value else 1.0
-            if not 1 / USUAL_RATIO_TO_ORIGINAL < ratio < USUAL_RATIO_TO_ORIGINAL:
+            if not (is_count(was) or 1 / USUAL_RATIO_TO_ORIGINAL < ratio < USUAL_RATIO_TO_ORIGINAL):
                 yield (
                     "replaced-value",
                     (
@@ -67,6 +68,11 @@ def replacement_doubts(
 
 def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def is_count(value: Any) -> bool:
+    """Small whole numbers are nearly always tags, counts and switches."""
+    return isinstance(value, int) and abs(value) < LARGEST_COUNT
 
 
 def _nudged(value: Any) -> Any:
