@@ -1,0 +1,172 @@
+"""Each doubt is raised by a model that deserves it, and by no sound one."""
+
+import pytest
+
+from tests.buildings.own.models import (
+    CANTILEVER,
+    GRAVITY,
+    PERIOD_S,
+    PUSH,
+    STIFFNESS_KN_M,
+    damping_in_a_history,
+    doubts,
+    pushed,
+    understood,
+)
+from tests.buildings.own.test_layout import space
+from tracker import SeistrackError
+
+SHAKEN = {"kind": "dynamic-fragility", "method": "stripes", "records": ["any"]}
+SHAKEN |= {"intensities_g": [0.1], "limit_states": {"a": 1.0}}
+SPRING = f"""\
+import openseespy.opensees as ops
+ops.model("basic", "-ndm", 2, "-ndf", 3)
+ops.node(1, 0.0, 0.0); ops.node(2, 0.0, 3.0); ops.fix(1, 1, 1, 1); ops.fix(2, 0, 1, 1); ops.mass(2, 10.0, 0.0, 0.0)
+ops.uniaxialMaterial("Elastic", 1, {STIFFNESS_KN_M}); ops.element("zeroLength", 1, 1, 2, "-mat", 1, "-dir", 1)
+"""
+CHAIN = """\
+for n in (3, 5):
+    node(n, float(n), 0.0); node(n + 1, float(n), 3.0); fix(n, 1, 1, 1); equalDOF(n - 1, n + 1, 1)
+    element("elasticBeamColumn", n, n, n + 1, 0.01, 2e8, 1e-4, 1)
+"""
+CRACKING = (
+    CANTILEVER.replace("fix(1, 1, 1, 1)", "fix(1, 0, 1, 1)")
+    + """\
+node(9, 0.0, 0.0); fix(9, 1, 1, 1); uniaxialMaterial("Steel01", 1, 1e-6, 1e6, 1e-3)
+element("zeroLength", 9, 9, 1, "-mat", 1, "-dir", 1)
+"""
+)
+
+
+@pytest.mark.parametrize(
+    "script", [CANTILEVER, CANTILEVER + GRAVITY + PUSH, SPRING, space(1)], ids=range(4)
+)
+def test_a_sound_model_has_no_doubts(script):
+    assert doubts(script) == {} == doubts(script, SHAKEN)
+
+
+@pytest.mark.parametrize(
+    ("script", "keys", "code", "words"),
+    [
+        (CANTILEVER + GRAVITY.replace("-98.", "-9."), {}, "weight", "0.0925 times the weight"),
+        (CANTILEVER + PUSH, {}, "no-gravity", "self_weight = true"),
+        (
+            space(2, 'pattern("Plain", 1, 1); load(20, 0.0, 0.0, -392.0, 0.0, 0.0, 0.0)'),
+            {},
+            "weight-lost",
+            "392.0 kN",
+        ),
+        (CANTILEVER, {"units": "N-m"}, "units", 'units = "kN-m"'),
+        (CANTILEVER, {"units": "kN-cm"}, "units", "a storey is 0.03 m high"),
+        (
+            CANTILEVER + CHAIN + "eigen('-fullGenLapack', 1)",
+            {},
+            "period",
+            "the script's own eigen gives",
+        ),
+        (CANTILEVER + CHAIN + GRAVITY, {}, "ties", "cannot follow its chains"),
+        (CRACKING, {}, "period", "a small push under gravity gives 0.75"),
+        (
+            CANTILEVER + "import random; mass(2, 10 + random.random(), 0.0, 0.0)",
+            {},
+            "not-repeatable",
+            "built twice",
+        ),
+        (
+            CANTILEVER,
+            {"parameters": {"modulus": 2e7}},
+            "replaced-value",
+            "2e+08 at model.py, line 3",
+        ),
+        (
+            CANTILEVER + "modulus = 3.0",
+            {"parameters": {"modulus": 2e8}},
+            "replaced-twice",
+            "line 6 (3.0)",
+        ),
+    ],
+    ids=lambda each: each if isinstance(each, str) and len(each) < 15 else "",
+)
+def test_a_doubtful_model(script, keys, code, words):
+    assert words in doubts(script, **keys)[code]
+
+
+@pytest.mark.parametrize(
+    ("script", "history", "code", "words"),
+    [
+        (SPRING + "ops.rayleigh(0.0, 0.0, 0.01, 0.0)", {}, "damping", "has 0% damping"),
+        (CANTILEVER + "rayleigh(9.0, 0.0, 0.0, 0.0)", {}, "damping", "has 30.2% damping"),
+        (
+            CANTILEVER + "rayleigh(1.0, 0.0, 0.0, 0.0)",
+            {"damping": 0.02},
+            "damping-replaced",
+            "rayleigh",
+        ),
+        (
+            CANTILEVER + PUSH + "analyze(1); rayleigh(1.0, 0.0, 0.0, 0.0)",
+            {},
+            "damping-added",
+            "gets 5%",
+        ),
+    ],
+    ids=range(4),
+)
+def test_doubtful_damping(script, history, code, words):
+    assert words in doubts(script, SHAKEN | {"history": history})[code]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        CANTILEVER + "rayleigh(0.4, 0.001, 0.002, 0.001)",
+        CANTILEVER + "rayleigh(0.4, 0.0, 0.0, 0.0); eigen('-fullGenLapack', 1); modalDamping(0.02)",
+        CANTILEVER + "region(1, '-ele', 1, '-rayleigh', 0.0, 0.0, 0.005, 0.0)",
+        SPRING
+        + 'ops.uniaxialMaterial("Viscous", 2, 12.0, 1.0); ops.element("zeroLength", 2, 1, 2, "-mat", 2, "-dir", 1)',
+        SPRING,
+    ],
+    ids=["rayleigh", "modal too", "region", "dashpot", "ours, on a spring"],
+)
+def test_the_damping_reported_is_the_one_that_a_history_has(script):
+    reported = understood(script, SHAKEN)["modes"][0]["damping_ratio"]
+    assert reported == pytest.approx(damping_in_a_history(script, PERIOD_S), rel=0.01)
+
+
+def test_own_damping_is_refused_where_there_is_none():
+    with pytest.raises(SeistrackError, match="the model sets none"):
+        understood(CANTILEVER, SHAKEN | {"history": {"damping": "own"}})
+
+
+def test_a_model_that_does_not_converge_says_where_and_which_keys_to_try():
+    result = pushed(
+        CANTILEVER + CHAIN, self_weight=False, solver={"test": ["NormUnbalance", 1e-300, 2]}
+    )
+    [warning] = result["rows"]["analysis_warning"]
+    steps = len(result["rows"]["curve_point"])
+    assert result["outcome"] == "diverged"
+    assert f"step {steps} of the pushover, at a drift of " in warning["message"]
+    for key in ("solver.test", "solver.constraints", "solver.algorithm"):
+        assert key in warning["message"]
+
+
+def test_a_failed_gravity_analysis_is_never_pushed_on_from():
+    script = CANTILEVER + GRAVITY.replace(
+        "analyze(1)", "test('NormUnbalance', 1e-30, 1); analyze(1)"
+    )
+    result = pushed(
+        script.replace("modulus = 2e8", "modulus = 2.1234567e8").replace("0.0, -98", "0.1, -98")
+    )
+    assert (result["outcome"], result["stop_reason"]) == ("diverged", "gravity")
+    assert "failed at model.py, line 9" in result["rows"]["analysis_warning"][0]["message"]
+
+
+def test_the_solver_keys_reach_opensees():
+    script = CANTILEVER + CHAIN
+
+    def stiffness(**solver):
+        last = pushed(script, solver=solver)["rows"]["curve_point"][-1]
+        return last["base_shear_kn"] / last["roof_m"] / STIFFNESS_KN_M
+
+    assert stiffness(algorithm="krylovnewton", system="UmfPack") == pytest.approx(3, rel=1e-4)
+    # Ties only as stiff as a column: 1 + 1 / (1 + 1 / 1.5).
+    assert stiffness(constraints=["Penalty", 1e15, STIFFNESS_KN_M]) == pytest.approx(1.6, rel=1e-4)
