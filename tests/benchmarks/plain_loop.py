@@ -14,10 +14,9 @@ import numpy as np
 from tracker.solver.damage import DamageWatch
 from tracker.solver.lateral import LateralLoad
 from tracker.solver.loading import load_opensees
-from tracker.solver.model import sway_modes
+from tracker.solver.model import BALANCE_TOLERANCE
 from tracker.solver.procedures import build, solve_pushover
 from tracker.solver.pushover import EVENTS
-from tracker.solver.statics import apply_gravity, use_algorithm
 from tracker.solver.stepping import reason_to_stop
 from tracker.spec.loading import load_study
 from tracker.structures.limit_states import Curve
@@ -42,18 +41,18 @@ def push(ops, inputs, step_pct):
     """`step_pct` is a share of the building's height."""
     model, options = build(ops, inputs), inputs["options"]
     levels_m = [floor.level_m for floor in model.floors]
-    masses_t, modes = [floor.mass_t for floor in model.floors], sway_modes(ops, model)
+    masses_t, modes = [floor.mass_t for floor in model.floors], model.sway_modes(ops)
     shares = force_shares(
         inputs["load_pattern"], masses_t, levels_m, modes, options["corner_period_s"]
     )
-    apply_gravity(ops, model)
+    model.apply_gravity(ops)
     load, watch = LateralLoad(ops, model, shares, False), DamageWatch(ops, model.hinges, EVENTS)
     load.start()
-    at_rest_m = np.array([floor.sway_m(ops) for floor in model.floors])
+    at_rest_m = np.array([model.sway_m(ops, floor) for floor in model.floors])
     heights_m, curve = np.diff([0, *levels_m]), [(0.0, 0.0, 0.0)]
     watch.observe(curve)
     for _ in _steps(ops, model, step_pct / 100 * levels_m[-1]):
-        sway_m = np.array([floor.sway_m(ops) for floor in model.floors]) - at_rest_m
+        sway_m = np.array([model.sway_m(ops, floor) for floor in model.floors]) - at_rest_m
         drift_pct = 100 * np.abs(np.diff(sway_m, prepend=0) / heights_m).max()
         curve.append((drift_pct, sway_m[-1], load.base_shear_kn()))
         watch.observe(curve)
@@ -70,7 +69,8 @@ def _steps(ops, model, step_m):
 
     def use(algorithm, iterations, share):
         ops.integrator("DisplacementControl", model.floors[-1].control_node, 1, share * step_m)
-        use_algorithm(ops, model, algorithm, iterations)
+        model.use_force_test(ops, BALANCE_TOLERANCE * model.weight_kn, iterations)
+        ops.algorithm(*algorithm)
 
     use(*NEWTON)
     while True:

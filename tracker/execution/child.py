@@ -15,6 +15,7 @@ import threading
 import time
 from typing import Any
 
+from tracker.buildings.own.script import TRACE_MARK
 from tracker.environment import describe_environment
 from tracker.errors import SeistrackError
 from tracker.paths import PACKAGE, without_folders
@@ -41,7 +42,22 @@ class Child:
         self._cancelled = False
 
     def solve(self, task: Task, time_limit_s: float) -> Answer:
-        """Whatever happens to the process, the analysis gets an outcome."""
+        """Whatever happens to the process, the analysis gets an outcome.
+
+        OpenSees ends the process at some mistakes in a model. An own model that dies as it is
+        checked is built once more, with each command's place logged, to name the line.
+        """
+        answer = self._solve(task, time_limit_s)
+        inputs = task.get("inputs", {})
+        if "check" in inputs and answer.get("stop_reason", "").startswith("worker e"):
+            traced = inputs | {"model": inputs["model"] | {"is_traced": True}}
+            log = self._solve(task | {"inputs": traced}, time_limit_s).get("log", "")
+            _, mark, rest = log.rpartition(TRACE_MARK)
+            if mark and (place := rest.partition("\n")[0]):
+                answer["stop_reason"] = f"{place}: OpenSees stopped here ({answer['stop_reason']})"
+        return answer
+
+    def _solve(self, task: Task, time_limit_s: float) -> Answer:
         process = self.start()
         log_start = self._log.seek(0, os.SEEK_END)
         started = time.perf_counter()

@@ -17,6 +17,7 @@ CRUSHED = 0.02
 # The out-of-balance force that a static step may keep, as a fraction of the building's weight.
 # No rescue ever loosens it.
 BALANCE_TOLERANCE = 1e-7
+REACTION_TOLERANCE = 1e-5
 
 Rows = dict[str, list[dict[str, Any]]]
 """Rows to store, by the name of their table."""
@@ -64,7 +65,7 @@ class Model:
     space z is up, and in a plane y. A model that differs in these overrides the methods below.
 
     `plan_m` places the nodes whose mode shapes are wanted. `elastic_beams` are those that must
-    not yield, with the moment at which they would.
+    not yield, with the moment at which they would. A `base` is a slab on isolators.
     """
 
     supports: list[int]
@@ -74,10 +75,16 @@ class Model:
     in_space: bool = False
     plan_m: Mapping[int, tuple[float, float]] = field(default_factory=dict)
     elastic_beams: Mapping[int, float] = field(default_factory=dict)
+    base: Floor | None = None
 
     @property
     def weight_kn(self) -> float:
         return math.fsum(floor.weight_kn for floor in self.floors)
+
+    @property
+    def loaded_floors(self) -> list[Floor]:
+        """Those that a lateral load and a mode's shape have an entry for."""
+        return [self.base, *self.floors] if self.base else self.floors
 
     # Reading its state.
 
@@ -100,10 +107,11 @@ class Model:
         """Whether a pushover's drift is the worst column's. A floor that twists has no one drift."""
         return self.in_space
 
-    def reaction_kn(self, ops: Any) -> float:
-        """What the supports give against the lateral load."""
+    def is_balanced(self, ops: Any, shear_kn: float) -> bool:
+        """Whether the supports give what this lateral load takes."""
         ops.reactions()
-        return sum(ops.nodeReaction(node, 1) for node in self.supports)
+        reaction_kn = sum(ops.nodeReaction(node, 1) for node in self.supports)
+        return bool(abs(reaction_kn + shear_kn) <= REACTION_TOLERANCE * self.weight_kn)
 
     def responses(self, ops: Any) -> dict[str, tuple[float, str]]:
         """The value and the unit of each quantity that the user asked to follow."""
@@ -175,7 +183,7 @@ class Model:
         """A base shear of 1 kN for each unit of time, spread over each floor by mass."""
         ops.timeSeries("Linear", pattern)
         ops.pattern("Plain", pattern, pattern)
-        for floor, share in zip(self.floors, shares, strict=True):
+        for floor, share in zip(self.loaded_floors, shares, strict=True):
             floor_kn = floor.weight_kn
             for node, weight_kn in floor.weights_kn.items() if floor_kn else ():
                 self.load(ops, node, share * weight_kn / floor_kn, 0.0)

@@ -52,16 +52,16 @@ def solve_pushover(ops: Any, inputs: Inputs, *, adaptive: bool = False) -> Resul
     """`mode_accelerations`, if given, make the load pattern in place of its name."""
     model, pattern, options = build(ops, inputs), inputs["load_pattern"], inputs["options"]
     own_shares = model.own_shares() if pattern == "own" else None
-    modes, masses_t = model.sway_modes(ops), [floor.mass_t for floor in model.floors]
+    modes, masses_t = model.sway_modes(ops), [floor.mass_t for floor in model.loaded_floors]
     if "mode_accelerations" in inputs:
         shares = combined_shares(masses_t, modes, inputs["mode_accelerations"])
     else:
-        levels_m = [floor.level_m for floor in model.floors]
+        levels_m = [floor.level_m for floor in model.loaded_floors]
         corner_s = options["corner_period_s"]
         shares = own_shares or force_shares(pattern, masses_t, levels_m, modes, corner_s)
     changes = {"fast": options.get("fast"), "own_loads": pattern == "own"}
     result = push(ops, lambda: build(ops, inputs, **changes), shares, options, adaptive=adaptive)
-    result["rows"] |= _modal_rows(model, modes, list(shares))
+    result["rows"] |= _modal_rows(model, modes, list(shares[-len(model.floors) :]))
     return result
 
 

@@ -29,7 +29,8 @@ EVENTS = (FIRST_CRACKING, FIRST_YIELD, FIRST_COLUMN_YIELD)
 MAX_STEPS = 20_000
 # An accepted step may move a storey by this many of the study's largest steps, and no more.
 LARGEST_JUMP = 5.0
-REACTION_TOLERANCE = 1e-5
+# A base on isolators may slide on and on while its columns hardly drift.
+LARGEST_SWAY_PCT = 50.0
 # A step that loses this share of the peak at once may have jumped to another equilibrium.
 SUDDEN_LOSS = 0.02
 MAX_RESTARTS = 20
@@ -177,6 +178,8 @@ class Pushover:
                 return "completed", "thresholds-found"
             if reason := reason_to_stop(self.curve, self._options):
                 return "completed", reason
+            if self._drifts_pct(sway_m)[0] > LARGEST_SWAY_PCT + self.curve[-1][0]:
+                return "completed", "base-slide-cap"
         return "diverged", "step-limit"
 
     def rows(self) -> dict[str, list[dict[str, Any]]]:
@@ -232,8 +235,7 @@ class Pushover:
         met = self._detours.near(self.curve[-1][0], self._options["step_pct"])
         if sudden and met < APPROACHES_TO_BELIEVE - 1:
             return False
-        scale_kn = max(model.weight_kn, abs(shear_kn))
-        return bool(abs(model.reaction_kn(ops) + shear_kn) <= REACTION_TOLERANCE * scale_kn)
+        return model.is_balanced(ops, shear_kn)
 
     def _record(self, point: tuple[float, float, float]) -> None:
         self.curve.append(point)

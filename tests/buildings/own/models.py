@@ -48,6 +48,17 @@ node 1 0 0; node 2 0 3 -mass 10 0 0; fix 1 1 1 1
 geomTransf Linear 1
 element elasticBeamColumn 1 1 2 0.01 $modulus 1e-4 1
 """
+SCRIPTS = {
+    "python": {"a.py": CANTILEVER + "import sys; print('chatter'); open('b.txt')", "b.txt": ""},
+    "tcl": {"a.tcl": "puts chatter; source b.tcl", "b.tcl": TCL_CANTILEVER},
+}
+SAMPLED = {
+    "sampling": {"samples": 3},
+    "variables": {"modulus": {"distribution": "lognormal", "mean": 2e8, "cov": 0.2}},
+    "pushover": {"step_pct": 0.5, "min_drift_pct": 1.0, "max_drift_pct": 1.0},
+    "limit_states": {"one": {"criterion": "drift", "drift_pct": 1.0}},
+    "resamples": 0,
+}
 
 
 def write(files):

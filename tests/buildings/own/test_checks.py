@@ -8,6 +8,7 @@ from tests.buildings.own.models import (
     PERIOD_S,
     PUSH,
     STIFFNESS_KN_M,
+    WEIGHT,
     damping_in_a_history,
     doubts,
     pushed,
@@ -29,6 +30,12 @@ for n in (3, 5):
     node(n, float(n), 0.0); node(n + 1, float(n), 3.0); fix(n, 1, 1, 1); equalDOF(n - 1, n + 1, 1)
     element("elasticBeamColumn", n, n, n + 1, 0.01, 2e8, 1e-4, 1)
 """
+INNER_MASS = """\
+node(3, 0.0, 5.0); node(4, 0.0, 7.0); node(5, 4.0, 7.0); node(6, 4.0, 3.0)
+mass(3, 16.0, 0.0, 0.0); mass(4, 10.0, 0.0, 0.0)
+for tag, ends in enumerate([(2, 3), (3, 4), (4, 5), (2, 6)], start=2):
+    element("elasticBeamColumn", tag, *ends, 0.01, 2e8, 1e-4, 1)
+"""
 CRACKING = (
     CANTILEVER.replace("fix(1, 1, 1, 1)", "fix(1, 0, 1, 1)")
     + """\
@@ -49,6 +56,14 @@ def test_a_sound_model_has_no_doubts(script):
     ("script", "keys", "code", "words"),
     [
         (CANTILEVER + GRAVITY.replace("-98.", "-9."), {}, "weight", "0.0925 times the weight"),
+        (CANTILEVER + WEIGHT + PUSH + "analyze(1)", {}, "gravity-not-held", "model.py, line 6"),
+        (
+            space(2, 'pattern("Plain", 1, 1); load(20, 1.0, 0.3, *[0.0] * 4)'),
+            {},
+            "direction",
+            "along y",
+        ),
+        (CANTILEVER + INNER_MASS, {}, "floors", "44% of the mass"),
         (CANTILEVER + PUSH, {}, "no-gravity", "self_weight = true"),
         (
             space(2, 'pattern("Plain", 1, 1); load(20, 0.0, 0.0, -392.0, 0.0, 0.0, 0.0)'),

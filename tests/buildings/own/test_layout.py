@@ -101,6 +101,40 @@ member(21, 22); member(41, 42)
     assert floors(script, floors=[[11, 12], 21, 41]) == [(2, 10, 2), (4, 10, 2), (8, 20, 2)]
 
 
+@pytest.mark.parametrize("beams", ["every floor", "the roof"])
+def test_a_tower_on_a_podium_and_walls_with_one_beam_keep_their_floors(beams):
+    script = (
+        PLANE
+        + MEMBERS
+        + f"""\
+for line in range({8 if beams == "every floor" else 2}):
+    for n in range(5 if line < 2 else 2):
+        tag = 10 * n + line + 1
+        joint(tag, 6 * line, 3 * n, 5.0 * (n > 0))
+        n and member(tag - 10, tag)
+        line and n >= {1 if beams == "every floor" else 4} and member(tag - 1, tag)
+    fix(line + 1, 1, 1, 1)
+"""
+    )
+    assert floors(script)[1:] == [(6, 10, 2), (9, 10, 2), (12, 10, 2)]
+
+
+def test_a_bearing_is_no_part_of_the_column_and_the_slab_on_it_takes_its_load():
+    script = (
+        PLANE
+        + f"""\
+node(9, 0.0, 0.0); node(1, 0.0, 0.3); node(2, 0.0, 3.3); fix(9, 1, 1, 1); fix(1, 0, 1, 1)
+mass(1, 10.0, 0.0, 0.0); mass(2, 10.0, 0.0, 0.0); uniaxialMaterial("Elastic", 1, {STIFFNESS_KN_M})
+element("twoNodeLink", 9, 9, 1, "-mat", 1, "-dir", 2)
+element("elasticBeamColumn", 1, 1, 2, 0.01, 2e8, 1e-4, 1)
+"""
+    )
+    assert floors(script) == [(3.3, 10, 1)]
+    assert shear_kn(script, "uniform") == pytest.approx(2 * SHEAR_KN)
+    sliding = pushed(script.replace(str(STIFFNESS_KN_M), "1.0"), "uniform")
+    assert sliding["stop_reason"] == "base-slide-cap"
+
+
 def test_panel_zones_and_a_gable_are_not_storeys():
     script = (
         PLANE

@@ -91,6 +91,9 @@ def test_periods_are_taken_where_the_script_takes_its_own():
     assert periods(LEANING + eigen + GRAVITY) == pytest.approx([PERIOD_S])
     assert periods(LEANING + eigen + "wipe()\n" + LEANING + GRAVITY) == pytest.approx([PERIOD_S])
     assert periods(LEANING + GRAVITY + eigen) == pytest.approx([loaded_s])
+    brace = 'element("elasticBeamColumn", 2, 1, 2, 0.01, 2e8, 1e-3, 1)\n'
+    removed = LEANING + brace + eigen + 'remove("element", 2)\n' + GRAVITY
+    assert periods(removed) == pytest.approx([loaded_s])
     assert periods(LEANING + GRAVITY) == pytest.approx([loaded_s])
 
 

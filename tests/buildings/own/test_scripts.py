@@ -33,6 +33,8 @@ LOADED_KN = SHEAR_KN - 0.01 * 10 * G
 NEVER = "\nimport os; os._exit(3)\n"
 SHAKING = 'timeSeries("Path", 3, "-dt", 0.01, "-values", 0.0, 1.0); pattern("UniformExcitation", 3, 1, "-accel", 3)\n'
 TRANSIENT = 'wipeAnalysis(); analysis("Transient"); analyze(100, 0.01)' + NEVER
+DEADLY = 'element("elasticBeamColumn", 2, 2, 2, 0.01, 2e8, 1e-4, 1)'
+MOVED = 'integrator("DisplacementControl", 2, 1, -0.01); analyze(10)'
 SCATTER = {"distribution": "lognormal", "mean": 2e8, "cov": 0.1}
 
 
@@ -55,9 +57,24 @@ SCATTER = {"distribution": "lognormal", "mean": 2e8, "cov": 0.1}
             id="gravity twice, as written",
         ),
         pytest.param(PUSH + STATICS + "analyze(1)" + NEVER, SHEAR_KN, id="pushed without gravity"),
+        pytest.param(
+            WEIGHT + 'pattern("Plain", 2, 1); load(2, 5.0, -100.0, 0.0)\n' + STATICS + "analyze(1)",
+            LOADED_KN - 1,
+            id="live load and wind in one pattern",
+        ),
+        pytest.param(
+            WEIGHT + STATICS + "analyze(1); load(2, 30.0, 0.0, 0.0); analyze(1)" + NEVER,
+            LOADED_KN,
+            id="pushed in its gravity pattern",
+        ),
+        pytest.param(
+            WEIGHT.replace("load(2, 0.0", "load(2, 0.1") + STATICS + MOVED + NEVER,
+            LOADED_KN,
+            id="a tiny reference load beside its weight",
+        ),
         pytest.param(GRAVITY + SHAKING + TRANSIENT, LOADED_KN, id="shaken"),
         pytest.param(GRAVITY + "wipe(); reset(); exit()", LOADED_KN, id="tidies up"),
-        pytest.param(GRAVITY + "setNodeVel(2, 1, 1.0)" + NEVER, LOADED_KN, id="let go"),
+        pytest.param(GRAVITY + "setNodeVel(2, 1, 1.0)\n" + TRANSIENT, LOADED_KN, id="let go"),
         pytest.param(
             GRAVITY + 'pattern("Plain", 2, 1); sp(2, 1, 0.01); analyze(1)' + NEVER,
             LOADED_KN,
@@ -111,6 +128,26 @@ pattern("Plain", 2, 2); load(3, -5.0, 0.0, 0.0)
     assert rows["own_response"][-1]["value"] == pytest.approx(-last["roof_m"])
 
 
+def test_the_push_goes_the_way_that_the_scripts_displacement_control_does():
+    facts = understood(CANTILEVER + GRAVITY + PUSH + MOVED)["facts"]
+    assert facts["axes"].endswith("along -x")
+    assert shear_kn(CANTILEVER + GRAVITY + PUSH + MOVED, "own") == pytest.approx(SHEAR_KN)
+
+
+@pytest.mark.parametrize(
+    "loads",
+    [
+        'pattern("Plain", 3, 1); load(2, 0.2, 0.0, 0.0)',
+        'node(3, 4.0, 3.4); element("elasticBeamColumn", 2, 2, 3, 1.0, 2e8, 1.0, 1)\n'
+        'eleLoad("-ele", 2, "-type", "-beamUniform", -5.0)',
+    ],
+    ids=["notional", "square to a sloping roof"],
+)
+def test_a_sideways_part_of_gravity_is_not_the_push(loads):
+    script = CANTILEVER + GRAVITY.replace(WEIGHT, f"{WEIGHT}{loads}\n") + PUSH + "analyze(1)"
+    assert understood(script)["facts"]["lateral load"].startswith("pattern 2 ")
+
+
 def test_a_load_along_a_column_is_lateral():
     wind = 'timeSeries("Linear", 2); pattern("Plain", 2, 2); eleLoad("-ele", 1, "-type", "-beamUniform", -1.0)'
     assert shear_kn(CANTILEVER + wind, "own") == pytest.approx(0.03 * 8 * 2e4 / 27)
@@ -132,9 +169,10 @@ def test_own_loads_are_refused_where_there_are_none():
         ("eigen('-fullGenLapack', 1); modalDamping(0.03)\n" + SHAKING, {"damping": "own"}, 0.03),
         ("eigen('-fullGenLapack', 1); modalDamping(0.03)\n" + SHAKING, {"damping": 0.08}, 0.08),
         ("rayleigh(9.0, 0.0, 0.0, 0.0)\n" + SHAKING, {"damping": 0.08}, 0.08),
+        ("setNodeVel(2, 1, 0.1); rayleigh(0.894, 0.0, 0.0, 0.0)\n", {}, 0.03),
         (SHAKING, {}, 0.05),
     ],
-    ids=["set after its shaking", "modal", "modal replaced", "replaced", "none"],
+    ids=["set after its shaking", "modal", "modal replaced", "replaced", "let go", "none"],
 )
 def test_the_damping_is_its_own_unless_the_study_gives_one(rest, options, right):
     found = damping_in_a_history(CANTILEVER + rest + TRANSIENT, options=options)
@@ -170,6 +208,11 @@ def test_a_script_in_a_folder_runs_there_as_main():
         "frame/m.txt": CANTILEVER.replace("openseespy.opensees", "opensees"),
     }
     assert periods(files) == pytest.approx([PERIOD_S])
+
+
+def test_a_sparse_solver_that_is_never_used_does_not_end_the_process():
+    script = CANTILEVER + GRAVITY + PUSH + 'system("SparseSPD"); analyze(1)'
+    assert shear_kn(script) == pytest.approx(SHEAR_KN)
 
 
 def test_lagranges_handler_does_not_end_the_process():
@@ -299,13 +342,14 @@ def test_files_takes_folders_and_patterns():
             "(?s)a.py, line 6: OpenSees refused.*already exists",
         ),
         ({"a.py": "import b", "b.py": "\n\nx = ("}, "b.py, line 3: SyntaxError"),
+        ({"a.py": CANTILEVER + DEADLY}, "(?s)a.py, line 6: OpenSees stopped here .worker exited"),
         ({"a.py": "import b", "b.py": "\n1 / 0"}, "b.py, line 2: ZeroDivisionError"),
         ({"a.py": "import absent"}, "a.py, line 1: ModuleNotFoundError.*under `files`"),
         ({"a.py": "import sys\nsys.exit('no good')"}, "a.py, line 2: SystemExit: no good"),
         ({"a.py": "x = 1"}, "a.py has no function build, and as a script it leaves no elements"),
         ({"a.tcl": TCL_CANTILEVER + "node 3 $x 0"}, 'a.tcl, line 6: can\'t read "x"'),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_an_error_gives_the_users_file_and_line_and_none_of_ours(files, message):
     with pytest.raises(SeistrackError, match=message) as caught:

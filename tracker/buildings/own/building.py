@@ -75,6 +75,7 @@ def _build(
     return OwnModel(
         supports=sorted(held),
         floors=layout.floors,
+        base=layout.base,
         columns=layout.columns,
         in_space=mesh.dimensions == 3,
         definition=model,
@@ -107,7 +108,8 @@ def _direction(
     total = sum_of_forces(case.resultant(ops, mesh) for case in cases)
     axis = max(level, key=lambda each: abs(total[each]))
     if total[axis]:
-        return axis, math.copysign(1.0, total[axis])
+        dof, step = (run.journal.stopped_at and run.journal.control()) or (0, 0.0)
+        return axis, math.copysign(1.0, step if step and dof == axis + 1 else total[axis])
     imposed = [each for case in cases if (each := case.imposed_axis(mesh, up)) is not None]
     return (imposed or level)[0], 1.0
 

@@ -13,6 +13,9 @@ from tracker.buildings.own.damping import (
     decay_ratio,
 )
 from tracker.buildings.own.inertia import Dofs
+from tracker.buildings.own.levels import FLOOR_DEPTH_M
+from tracker.buildings.own.loads import sum_of_forces
+from tracker.buildings.own.mesh import AXIS_NAMES
 from tracker.buildings.own.own_model import OwnModel
 from tracker.buildings.own.replacements import replacement_doubts
 from tracker.buildings.own.unit_checks import Sizes, moduli_of
@@ -23,6 +26,7 @@ from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
 USUAL_REACTION_OVER_WEIGHT = (0.7, 1.5)
 ESTIMATE_TOLERANCE, OWN_PERIOD_TOLERANCE = 0.15, 0.01
+STRAY_MASS = 0.25
 ESTIMATE_G = 1e-4
 LONGEST_PERIOD_S, SHORTEST_PERIOD_S = 20.0, 0.02
 USUAL_DAMPING = (0.005, 0.15)
@@ -110,6 +114,15 @@ def _reading_doubts(model: OwnModel, uses_own_loads: bool) -> Iterator[Doubt]:
                 'gravity, so it is left out, unless the load pattern is "own".'
             ),
         )
+    growing = [case for case in journal.cases.values() if case.grows and case.commands]
+    if growing and journal.stopped_at:
+        yield (
+            "gravity-not-held",
+            (
+                f"No loadConst holds the gravity at {growing[0].place}, so in the script's own run it "
+                "grows with the lateral load. It is held here."
+            ),
+        )
     if not model.masses and model.weight_kn:
         yield "no-mass", "The model has no masses. Its gravity loads stand in for them."
     handlers = [each[0] for each in journal.given("constraints")][-1:]
@@ -129,6 +142,22 @@ def _reading_doubts(model: OwnModel, uses_own_loads: bool) -> Iterator[Doubt]:
                 "here, so its own run may differ."
             ),
         )
+    if "direction" not in model.definition and (others := _other_directions(model)):
+        yield (
+            "direction",
+            (
+                f"The script also loads the model along {others}. Shear, drift and shaking here are "
+                f"along {AXIS_NAMES[model.along]} alone. To choose, give the building `direction`."
+            ),
+        )
+    if "floors" not in model.definition and (share := _share_between_floors(model)) > STRAY_MASS:
+        yield (
+            "floors",
+            (
+                f"{share:.0%} of the mass lies between the {len(model.floors)} floors that were found, "
+                "and is loaded at the nearest. If a floor was missed, give the building `floors`."
+            ),
+        )
     if model.up is not None and not {"floors", "supports"} & set(model.definition):
         levels = {mesh.places[node][model.up] for node in set(model.supports) & mesh.joined}
         if (spread_m := (max(levels, default=0) - min(levels, default=0)) * model.units.m) > 1:
@@ -139,6 +168,25 @@ def _reading_doubts(model: OwnModel, uses_own_loads: bool) -> Iterator[Doubt]:
                     "the ground. If that is wrong, give the building `supports`."
                 ),
             )
+
+
+def _other_directions(model: OwnModel) -> str:
+    journal, mesh = model.run.journal, model.mesh
+    total = sum_of_forces(case.resultant(journal.ops, mesh) for case in journal.lateral)
+    axes = {axis for axis in range(3) if abs(total[axis]) > 0.1 * abs(total[model.along])}
+    axes |= {axis for c in journal.lateral if (axis := c.imposed_axis(mesh, model.up)) is not None}
+    return " and ".join(AXIS_NAMES[axis] for axis in sorted(axes - {model.along, model.up}))
+
+
+def _share_between_floors(model: OwnModel) -> float:
+    if model.up is None or not model.masses:
+        return 0.0
+    z = {node: place[model.up] * model.units.m for node, place in model.mesh.places.items()}
+    levels = {z[node] for floor in model.loaded_floors for node in floor.weights_kn}
+    stray = [
+        m for n, m in model.masses.items() if min(abs(z[n] - at) for at in levels) > FLOOR_DEPTH_M
+    ]
+    return math.fsum(stray) / math.fsum(model.masses.values())
 
 
 def _weight_doubts(ops: Any, model: OwnModel, found: Findings) -> Iterator[Doubt]:

@@ -2,13 +2,10 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 from tracker.buildings.own.levels import Levels
 from tracker.buildings.own.mesh import Mesh, connected_groups
-
-STEEPEST_LEAN = 0.3
-"""A member that leans more than this, across over up, is a brace."""
 
 Span = tuple[int, int, int]
 """A storey, counted from 1, and the nodes at a column's foot and top."""
@@ -17,12 +14,11 @@ Span = tuple[int, int, int]
 def find_columns(mesh: Mesh, up: int, levels: Levels, preferred: Collection[int]) -> list[Span]:
     """Follows upright members from floor to floor. A column's foot is its own lowest node, so
     that a spring or an isolator under it adds nothing to its drift."""
-    upright = [
-        (a, b)
-        for nodes in mesh.elements.values()
-        for a, b in combinations(nodes, 2)
-        if plan_distance(mesh, up, a, b) < STEEPEST_LEAN * abs(_z(mesh, up, a) - _z(mesh, up, b))
+    # A bearing has some height, but is no more part of the column than a spring is.
+    bearings = [
+        p for p in mesh.links if math.dist(*map(mesh.places.__getitem__, p)) <= levels.depth
     ]
+    upright = [pair for pair in mesh.upright_pairs(up) if pair not in bearings]
     ends = {node for pair in upright for node in pair}
     stations = [levels.base, *levels.floors]
     on_level = [
@@ -34,13 +30,13 @@ def find_columns(mesh: Mesh, up: int, levels: Levels, preferred: Collection[int]
         """A column ends at the edge of a panel zone, and its drift is between the zones' middles."""
         if not storey:
             return node
-        near = [(plan_distance(mesh, up, node, other), other) for other in on_level[storey]]
+        near = [(mesh.plan_distance(up, node, other), other) for other in on_level[storey]]
         near = [each for each in near if each[0] <= levels.depth]
         choice = min(near, key=lambda e: (e[0], e[1] not in preferred, e[1] != node), default=None)
         return node if choice is None else choice[1]
 
     found = set()
-    for line in connected_groups([*upright, *_coincident(mesh)]):
+    for line in connected_groups([*upright, *bearings, *_coincident(mesh)]):
         nodes = sorted(line & ends)
         reached = {}
         for storey, z in enumerate(stations if nodes else []):
@@ -63,14 +59,9 @@ def nearest_below(
 ) -> list[Span]:
     """Each node, over the one below that is nearest to it in plan."""
     return [
-        (storey, min((plan_distance(mesh, up, top, foot), foot) for foot in below)[1], top)
+        (storey, min((mesh.plan_distance(up, top, foot), foot) for foot in below)[1], top)
         for top in tops
     ]
-
-
-def plan_distance(mesh: Mesh, up: int, first: int, second: int) -> float:
-    one, other = mesh.places[first], mesh.places[second]
-    return math.hypot(*(one[axis] - other[axis] for axis in range(3) if axis != up))
 
 
 def _z(mesh: Mesh, up: int, node: int) -> float:

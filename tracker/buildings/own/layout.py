@@ -20,12 +20,14 @@ NodeLists = Sequence[Sequence[int]]
 @dataclass(frozen=True)
 class Layout:
     """With `as_returned`, drifts are those of the nodes that a function returned, taken as for a
-    built-in frame. That needs them to stand for all the columns, on feet that cannot slide."""
+    built-in frame. That needs them to stand for all the columns, on feet that cannot slide.
+    `base` is the weight that slides with the feet, on isolators or springs."""
 
     supports: list[int]
     floors: list[Floor]
     columns: list[Column]
     as_returned: bool = False
+    base: Floor | None = None
 
 
 class Surveyor:
@@ -103,7 +105,12 @@ class Surveyor:
             self._floor(levels_m[index + 1], nodes, math.fsum(totals_kn[index]))
             for index, nodes in enumerate(members)
         ]
-        return Layout(self._supports, floors, columns, as_returned)
+        slab = {
+            n: kn for n, kn in self._weights_kn.items() if abs(z[n] - levels.base) <= levels.depth
+        }
+        slides = any(foot not in self._held for storey, foot, _ in spans if storey == 1)
+        base = Floor((levels.base - ground) * self._metres, slab) if slides and slab else None
+        return Layout(self._supports, floors, columns, as_returned, base)
 
     def _members(
         self,

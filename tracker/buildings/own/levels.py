@@ -12,6 +12,7 @@ FLOOR_DEPTH_M = 1.3
 FLOOR_DEPTH_SHARE = 0.3
 """A floor takes in the nodes within the lesser of that depth and this share of the tallest storey,
 such as those of its panel zones."""
+LOWEST_STOREY_M = 2.4
 LEVEL_SLOPE = 0.02
 
 
@@ -32,8 +33,9 @@ def floor_depth(levels: list[float], metres: float) -> float:
 def find_levels(
     mesh: Mesh, up: int, weights: Mapping[int, float], ground: float, metres: float
 ) -> Levels:
-    """A level is a floor if it has a good share of the beams, or of the weight. Weight alone makes
-    one only above the highest beam, since lower down it is that of columns' inner nodes."""
+    """A level is a floor if, for each column that reaches it, it has a good share of the beams or
+    of the weight that others have. Below the highest beam, weight alone must also be a storey
+    clear of other floors, or it is that of columns' inner nodes."""
     level_of = _shared_levels(mesh, up)
     weight: dict[float, float] = defaultdict(float)
     span: dict[float, float] = defaultdict(float)
@@ -45,6 +47,10 @@ def find_levels(
         if abs(mesh.places[first][up] - mesh.places[second][up]) < LEVEL_SLOPE * length:
             span[level_of[first]] += length
     above = sorted(z for z in {*weight, *span} if z > ground + 1e-3 * mesh.extent(up))
+    rises = [[level_of[node] for node in pair] for pair in mesh.upright_pairs(up)]
+    for z in above:
+        columns = sum(min(ends) < z <= max(ends) for ends in rises)
+        weight[z], span[z] = weight[z] / (columns or 1), span[z] / (columns or 1)
     heaviest, longest = (max((each[z] for z in above), default=0) for each in (weight, span))
     roof = max((z for z in above if span[z]), default=ground)
     likely = [
@@ -54,6 +60,10 @@ def find_levels(
         or span[z] > (0.15 if weight[z] else 0.5) * longest
         or (z == roof and weight[z])
     ]
+    for z in above:
+        is_clear = all(abs(z - other) * metres >= LOWEST_STOREY_M for other in [ground, *likely])
+        if is_clear and weight[z] > 0.3 * heaviest:
+            likely.append(z)
     depth = floor_depth([ground, *likely], metres)
     floors: list[float] = []
     for z in sorted(likely, key=lambda z: (-span[z], -weight[z], z)):

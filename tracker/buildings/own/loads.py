@@ -2,22 +2,20 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Any
 
 from tracker.buildings.own.mesh import Mesh, Place
-
-NOTIONAL_SHARE = 0.02
-"""A sideways force below this share of its pattern's weight belongs to gravity, as the notional
-loads of steel codes do."""
 
 Command = tuple[str, tuple[Any, ...]]
 
 
 @dataclass
 class LoadCase:
-    """One load pattern, with the commands that filled it. `factor` is its own times its series'."""
+    """One load pattern, with the commands that filled it. `factor` is its own times its series'.
+    It `grows` with time until the script holds it. One that `is_notional` is wholly sideways,
+    but was too small to be a push when it went on."""
 
     tag: int
     kind: str
@@ -26,6 +24,8 @@ class LoadCase:
     place: str
     commands: list[Command] = field(default_factory=list)
     is_applied: bool = False
+    grows: bool = False
+    is_notional: bool = False
 
     @property
     def is_shaking(self) -> bool:
@@ -54,13 +54,15 @@ class LoadCase:
         dofs += self.arguments[2:3] if self.kind == "UniformExcitation" else ()
         return next((dof - 1 for dof in dofs if dof - 1 != up and dof <= mesh.dimensions), None)
 
-    def is_lateral(self, ops: Any, mesh: Mesh, up: int | None) -> bool:
-        if self.is_shaking or self.imposed_axis(mesh, up) is not None:
-            return True
-        total = self.resultant(ops, mesh)
-        sideways = math.hypot(*(part for axis, part in enumerate(total) if axis != up))
+    def sideways(self, ops: Any, mesh: Mesh, up: int | None) -> float:
+        """The size of its net level force. A load square to a sloping roof counts as weight."""
+        level = self if up is None else replace(self, commands=self.split(ops, mesh, up)[1])
+        total = [part for axis, part in enumerate(level.resultant(ops, mesh)) if axis != up]
         rounding = 1e-9 * math.fsum(math.hypot(*force) for _, force in self.forces(ops, mesh))
-        return sideways > max(NOTIONAL_SHARE * (0.0 if up is None else abs(total[up])), rounding)
+        return math.hypot(*total) * (math.hypot(*total) > rounding)
+
+    def weight(self, ops: Any, mesh: Mesh, up: int | None) -> float:
+        return 0.0 if up is None else max(-self.resultant(ops, mesh)[up], 0.0)
 
     def split(self, ops: Any, mesh: Mesh, up: int) -> tuple[list[Command], list[Command]]:
         """Its commands as gravity and as lateral load. Moments stay with gravity."""

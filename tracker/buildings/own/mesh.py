@@ -1,8 +1,11 @@
 """The nodes, elements and constraints that OpenSees holds, in the model's own units."""
 
+import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 from tracker.errors import ModelError
@@ -10,6 +13,10 @@ from tracker.errors import ModelError
 AXIS_NAMES = "xyz"
 DIAPHRAGM_AXES = {frozenset({1, 2, 6}): 2, frozenset({1, 3, 5}): 1, frozenset({2, 3, 4}): 0}
 """The axis that a rigid diaphragm is square to, by the degrees of freedom that it ties."""
+
+LINK_TYPES = re.compile("(?i)link|bearing|slider|FP|pendulum|elastomeric|rubber|HDR|RJWatson")
+STEEPEST_LEAN = 0.3
+"""A member that leans more than this, across over up, is a brace."""
 
 Place = tuple[float, ...]
 
@@ -23,7 +30,8 @@ class Tie:
 
 @dataclass(frozen=True)
 class Mesh:
-    """Every place has three coordinates. Axes count from 0, and degrees of freedom from 1."""
+    """Every place has three coordinates. Axes count from 0, and degrees of freedom from 1.
+    `links` are the ends of links and bearings."""
 
     dimensions: int
     places: dict[int, Place]
@@ -31,21 +39,24 @@ class Mesh:
     elements: dict[int, list[int]]
     fixed: dict[int, set[int]]
     ties: list[Tie]
+    links: set[tuple[int, int]]
 
     @classmethod
     def read(cls, ops: Any) -> "Mesh":
         given = {node: ops.nodeCoord(node) for node in sorted(ops.getNodeTags())}
+        elements = {element: ops.eleNodes(element) for element in sorted(ops.getEleTags())}
         return cls(
             max(map(len, given.values()), default=0),
             {node: (*place, 0.0, 0.0)[:3] for node, place in given.items()},
             {node: len(ops.nodeDisp(node)) for node in given},
-            {element: ops.eleNodes(element) for element in sorted(ops.getEleTags())},
+            elements,
             {node: set(ops.getFixedDOFs(node)) for node in ops.getFixedNodes()},
             [
                 Tie(retained, node, frozenset(ops.getConstrainedDOFs(node, retained)))
                 for node in sorted(set(ops.getConstrainedNodes()))
                 for retained in sorted(set(ops.getRetainedNodes(node)))
             ],
+            {(n[0], n[1]) for tag, n in elements.items() if LINK_TYPES.search(ops.eleType(tag))},
         )
 
     @cached_property
@@ -56,6 +67,20 @@ class Mesh:
     def extent(self, axis: int) -> float:
         values = [place[axis] for place in self.places.values()]
         return max(values) - min(values)
+
+    def plan_distance(self, up: int, first: int, second: int) -> float:
+        one, other = self.places[first], self.places[second]
+        return math.hypot(*(one[axis] - other[axis] for axis in range(3) if axis != up))
+
+    def upright_pairs(self, up: int) -> list[tuple[int, int]]:
+        """The ends of columns, and of the upright edges of walls."""
+        pairs = [pair for nodes in self.elements.values() for pair in combinations(nodes, 2)]
+        rises = [abs(self.places[a][up] - self.places[b][up]) for a, b in pairs]
+        return [
+            pair
+            for pair, rise in zip(pairs, rises, strict=True)
+            if rise and self.plan_distance(up, *pair) < STEEPEST_LEAN * rise
+        ]
 
     def moving_along(self, axis: int) -> list[int]:
         """The nodes that have this degree of freedom."""

@@ -19,6 +19,7 @@ from tracker.solver.model import (
     CRUSHED,
     GRAVITY_PATTERN,
     GRAVITY_STEPS,
+    REACTION_TOLERANCE,
     Floor,
     Model,
     Rows,
@@ -34,6 +35,8 @@ SETTLED_M = 1e-10
 in the forces than their tolerance allows."""
 LARGE_MODEL_DOFS = 150
 """Beyond this a sparse solver is used. Ties can widen a band until it is thirty times slower."""
+UNBALANCED_SHARE = 0.005
+"""Of the base shear. Some wall elements are never quite in balance with their supports."""
 GRAVITY_RESCUE_STEPS = 50
 FAILURES = {
     "gravity": "does not stand under its gravity load",
@@ -95,7 +98,11 @@ class OwnModel(Model):
     def drifts_by_column(self) -> bool:
         return self.in_space or not self.as_returned
 
-    def reaction_kn(self, ops: Any) -> float:
+    def is_balanced(self, ops: Any, shear_kn: float) -> bool:
+        limit_kn = max(REACTION_TOLERANCE * self.weight_kn, UNBALANCED_SHARE * abs(shear_kn))
+        return abs(self._reaction_kn(ops) + shear_kn) <= limit_kn
+
+    def _reaction_kn(self, ops: Any) -> float:
         ops.reactions()
         total = math.fsum(ops.nodeReaction(node, self.along + 1) for node in self.supports)
         return self.sense * self.units.kn * total - self.at_rest.reaction_kn
@@ -110,7 +117,10 @@ class OwnModel(Model):
         if (found := self.vibration()) is None:
             return []
         floors = np.array(
-            [found.dofs.field(f.weights_kn, self.along) / (f.weight_kn or 1.0) for f in self.floors]
+            [
+                found.dofs.field(f.weights_kn, self.along) / (f.weight_kn or 1.0)
+                for f in self.loaded_floors
+            ]
         )
         return [
             SwayMode(period_s, ratio, tuple((excitation * floors @ shape).tolist()))
@@ -141,7 +151,7 @@ class OwnModel(Model):
                 self.load(ops, node, 0.0, -weight_kn)
             stands = self._load_to(ops, 1.0)
         self.at_rest.drifts_pct = self._drifts_pct(ops, self.along)
-        self.at_rest.reaction_kn += self.reaction_kn(ops)
+        self.at_rest.reaction_kn += self._reaction_kn(ops)
         return stands and all(
             abs(ops.nodeDisp(node, self.up + 1)) * self.units.m < CRUSHED * floor.level_m
             for floor in self.floors
@@ -163,7 +173,7 @@ class OwnModel(Model):
         """A load between floors counts at the nearest."""
         forces = self._own_forces()
         total = math.fsum(forces.values())
-        shares = [0.0] * len(self.floors)
+        shares = [0.0] * len(self.loaded_floors)
         for node, force in forces.items():
             shares[self._floor_nearest(node)] += force / total
         return shares
@@ -201,7 +211,7 @@ class OwnModel(Model):
             gap = 0.0 if self.up is None else abs(other[self.up] - self.mesh.places[node][self.up])
             return gap, node not in floor.weights_kn
 
-        return self.floors.index(min(self.floors, key=distance))
+        return self.loaded_floors.index(min(self.loaded_floors, key=distance))
 
     def add_shaking(self, ops: Any, pattern: int, step_s: float, ground_g: Sequence[float]) -> None:
         values = [STANDARD_GRAVITY_M_S2 / self.units.m * value for value in ground_g]

@@ -46,6 +46,7 @@ def run_script(
     working_folder = str(main.parent) if sources.is_script else "."
     with files_in_place(sources.files(replacer.targets), working_folder) as folder:
         journal = Journal(ops, folder, model.get("up"), last_eigen, skipped)
+        journal.is_traced = bool(model.get("is_traced"))
         commands = stand_in_module(ops)
         try:
             if sources.is_tcl:
