@@ -8,6 +8,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.buildings.own.models import SAMPLED, SCRIPTS, study_of
 from tests.support import SMALL, numbers, scalar, wait_until
 from tracker import SeistrackError
 from tracker.execution import cluster
@@ -84,3 +85,11 @@ def test_no_scheduler_is_a_clear_error(tracker, monkeypatch):
 def test_a_worker_with_another_solver_is_refused():
     with pytest.raises(SeistrackError, match="another OpenSeesPy"):
         cluster.solve_on_worker({}, 1, ("0.0", cluster.REVISIONS))
+
+
+def test_scripts_in_python_and_tcl_give_the_same_numbers_on_a_cluster(new_tracker, dask):
+    study = study_of(SCRIPTS["python"], SAMPLED)
+    study["buildings"]["tcl"] = study_of(SCRIPTS["tcl"])["buildings"]["b"]
+    here, there = new_tracker(), new_tracker()
+    on_cluster = there.run(study, scheduler=dask[0], mirror=False)
+    assert numbers(there, on_cluster) == numbers(here, here.run(study, mirror=False))
