@@ -285,4 +285,6 @@ class OwnModel(Model):
             'OpenSees\' own words: solver.test = ["NormDispIncr", 1e-6, 100], '
             'solver.constraints = ["Penalty", 1e14, 1e14], solver.algorithm = "KrylovNewton".'
         )
+        if self.definition.get("history") and reason != "gravity":
+            message += " A shorter history.step_s may also help."
         return {"analysis_warning": [{"position": 0, "code": "no-convergence", "message": message}]}
