@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 from tracker.errors import InputError
 from tracker.formats.tabular import write_csv
 from tracker.names import slug
+from tracker.structures.intensity import measure_named
 
 STOREY_DRIFT, ROOF_DRIFT = "storey drift", "roof drift"
 PELICUN_DEMANDS = {
@@ -53,7 +54,7 @@ def write_pelicun(path: Path, fragilities: Sequence[Fragility]) -> None:
     rows = []
     for each in fragilities:
         demand = PELICUN_DEMANDS.get(each.demand) or (
-            f"Peak Spectral Acceleration|{float(each.demand[3:-1]):.2f}",
+            f"Peak Spectral Acceleration|{measure_named(each.demand).period_s:.2f}",
             "g",
         )
         states = [

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -10,8 +11,7 @@ from tracker.errors import InputError
 from tracker.formats.grid import Line, read_sheets
 from tracker.formats.layout import column_titles, data_rows
 from tracker.formats.units import GRAVITIES, acceleration_unit_in, spelling
-from tracker.spec.base import SpecError
-from tracker.spec.dynamic import intensity_measure
+from tracker.structures.intensity import measure_named
 
 Value = TypeVar("Value")
 KINDS = ("rate", "probability", "return-period")
@@ -157,13 +157,13 @@ def _kind_in(title: str) -> str | None:
 
 
 def _measure(text: str | None) -> str | None:
-    try:
-        im = None if text is None else intensity_measure(text)
-    except SpecError:
-        im = "SA(T1)"
-    if im == "SA(T1)":
-        raise ValueError(f"its intensity measure is {text}; it must be PGA, or such as SA(1.2)")
-    return im
+    """The measure's stored name. SA(T1) is refused: a hazard curve has no building to give T1."""
+    if text is None:
+        return None
+    with suppress(ValueError):
+        if (measure := measure_named(text)).period_s is not None:
+            return measure.name
+    raise ValueError(f"its intensity measure is {text}; it must be PGA, or such as SA(1.2)")
 
 
 def _agreed(what: str, flag: str, stated: Value | None, given: Value | None) -> Value:
