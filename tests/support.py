@@ -15,11 +15,12 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import text
 
+from tracker.assessment.pushover_keys import PushoverOptions
+from tracker.buildings.table import task_of
 from tracker.execution.child import Child
 from tracker.hashing import canonical
+from tracker.kinds.table import load_study
 from tracker.probability.streams import Stream
-from tracker.spec.capacity import PushoverOptions
-from tracker.spec.loading import load_study
 from tracker.store.tables import LOCAL, METADATA
 
 ROOT = Path(__file__).parent.parent
@@ -165,7 +166,7 @@ def shake(model, acceleration_g, dt_s=0.02, **options):
 def solve(procedure, **inputs):
     """Real OpenSees, in a child process."""
     with closing(Child()) as child:
-        return child.solve({"procedure": procedure, "inputs": json.loads(canonical(inputs))}, 300)
+        return child.solve(task_of(procedure, json.loads(canonical(inputs))), 300)
 
 
 def push(model, pattern="uniform", **options):

@@ -21,14 +21,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tracker.doctor import Finding
+    from tracker.engine.kind import Kind
+    from tracker.engine.rerun import Verdict
+    from tracker.kinds.capacity.own_solver import Session
     from tracker.report.queries import NamedQuery
     from tracker.spec.loading import StudyFile, StudySource
     from tracker.store.database import Database, Record
     from tracker.store.importing import Imported
     from tracker.store.integrity import Damage
     from tracker.store.migrate import Upgrade
-    from tracker.studies.external import Session
-    from tracker.studies.rerun import Verdict
 
 DEFAULT_HOME = "seistrack-data"
 DEFAULT_REPORT = "seistrack-report"
@@ -79,7 +80,7 @@ class Tracker:
     ) -> Path:
         """Writes a study file to edit: a small one, a copy of `template`, or one for your own
         OpenSees `model`, which is run to find its numbers. `units` are that model's."""
-        from tracker.spec.templates import template_text, write_new_study
+        from tracker.authoring.templates import template_text, write_new_study
 
         if model is None:
             if units is not None:
@@ -87,7 +88,7 @@ class Tracker:
             return write_new_study(name, lambda name, _: template_text(name, template))
         if template is not None:
             raise InputError("give either --from or --model, and not both.")
-        from tracker.studies.model_study import model_study_text
+        from tracker.authoring.model_study import model_study_text
 
         return write_new_study(name, partial(model_study_text, model=Path(model), units=units))
 
@@ -102,8 +103,8 @@ class Tracker:
     ) -> dict[str, Inspection]:
         """Builds each building with its variables at their means, and says what was understood.
         Nothing is stored. With `output`, each is drawn with its first modes into that folder."""
-        from tracker.spec.loading import load_study
-        from tracker.studies.inspecting import inspect_study
+        from tracker.authoring.inspecting import inspect_study
+        from tracker.kinds.table import load_study
 
         file = load_study(study, quick=quick, overrides=overrides)
         return inspect_study(file.study, building, None if output is None else Path(output))
@@ -112,9 +113,8 @@ class Tracker:
         self, study: StudySource, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
     ) -> Plan:
         """Checks a study and counts its analyses, without running any."""
-        from tracker.studies.kinds import plan_of
-
-        return plan_of(self._load(study, quick, overrides).study)
+        file, kind = self._load(study, quick, overrides)
+        return kind.plan(file.study)
 
     def run(
         self,
@@ -131,12 +131,12 @@ class Tracker:
         `overrides` maps dotted keys to values. `scheduler` is the address of a Dask cluster.
         With `mirror` off, MLflow is left for a later `sync`.
         """
+        from tracker.engine.runner import run_study
         from tracker.execution.executor import open_executor
-        from tracker.studies.runner import run_study
 
-        file = self._load(study, quick, overrides)
+        file, kind = self._load(study, quick, overrides)
         with closing(open_executor(jobs, scheduler)) as executor:
-            run_id = run_study(self._database(), file, executor, show_progress=self._progress)
+            run_id = run_study(self._database(), file, kind, executor, show_progress=self._progress)
         return self._finished(run_id, mirror=mirror)
 
     def start(
@@ -148,14 +148,14 @@ class Tracker:
         mirror: bool = True,
     ) -> Session:
         """Starts a capacity run that hands out samples to your own `solver`, and takes curves back."""
-        from tracker.studies.external import Session
+        from tracker.kinds.capacity.own_solver import Session
 
-        file = self._load(study, False, overrides)
+        file, _ = self._load(study, False, overrides)
         return Session(self._database(), file, solver, partial(self._finished, mirror=mirror))
 
     def demo(self, output: str | Path = DEFAULT_REPORT) -> tuple[Run, Path]:
         """Runs a small study and writes its report."""
-        from tracker.spec.templates import starter_study
+        from tracker.authoring.templates import starter_study
 
         run = self.run(starter_study(), overrides={"name": "demo"})
         return run, self.report(run, output=output)
@@ -176,14 +176,18 @@ class Tracker:
         With `sample`, that many of its analyses are solved again and the rest are kept.
         Model code that came from an archive runs only with `trust`.
         """
+        from tracker.engine.rerun import rerun
         from tracker.execution.executor import open_executor
-        from tracker.studies.rerun import rerun
+        from tracker.kinds.table import KINDS, stored_study
 
         parent = self._find(run)
+        study = stored_study(parent["study_definition"])
         with closing(open_executor(jobs, scheduler)) as executor:
             verdict = rerun(
                 self._database(),
                 parent,
+                study,
+                KINDS[study.kind],
                 executor,
                 sample=sample,
                 tolerance=tolerance,
@@ -226,7 +230,7 @@ class Tracker:
     ) -> Run:
         """Makes a run from pushover curves in files, with their limit states and, from three on, fits."""
         from tracker.formats.curves.options import CurveOptions
-        from tracker.studies.curve_files import add_curves
+        from tracker.kinds.capacity.curve_files import add_curves
 
         options = CurveOptions(units, columns, height_m, storey_heights_m, case, decimal)
         finished = partial(self._finished, mirror=mirror)
@@ -266,7 +270,7 @@ class Tracker:
 
     def risk(self, run: Run | str, hazard: str) -> pd.DataFrame:
         """Stores and returns the annual rate of each of a run's fragilities: rows of `v_risk`."""
-        from tracker.studies.risk import assess_risk
+        from tracker.assessment.risk import assess_risk
 
         return _frame(assess_risk(self._database(), self._find(run), hazard))
 
@@ -343,7 +347,7 @@ class Tracker:
 
     def script(self, analysis: str) -> str:
         """An OpenSeesPy script that gives an analysis's result without seistrack."""
-        from tracker.studies.scripts import script_of
+        from tracker.engine.scripts import script_of
 
         return script_of(self._database(), analysis)
 
@@ -435,13 +439,13 @@ class Tracker:
 
     def _load(
         self, study: StudySource, quick: bool, overrides: Mapping[str, Any] | None
-    ) -> StudyFile:
-        from tracker.spec.loading import load_study
-        from tracker.studies.kinds import KINDS
+    ) -> tuple[StudyFile, Kind]:
+        from tracker.kinds.table import KINDS, load_study
 
         file = load_study(study, quick=quick, overrides=overrides)
-        KINDS[file.study.kind].check_stored(self._database, file.study)
-        return file
+        kind = KINDS[file.study.kind]
+        kind.check_stored(self._database, file.study)
+        return file, kind
 
     def _find(self, run: Run | str) -> Record:
         from tracker.store.lookup import find_run

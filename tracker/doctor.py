@@ -8,13 +8,14 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from tracker.authoring.templates import starter_study
+from tracker.buildings.table import task_of
 from tracker.environment import installed_version
 from tracker.errors import SeistrackError
 from tracker.execution.child import Child
 from tracker.execution.executor import usable_cores
+from tracker.kinds.table import load_study
 from tracker.mirror.location import locate
-from tracker.spec.loading import load_study
-from tracker.spec.templates import starter_study
 from tracker.store.database import Database
 from tracker.store.migrate import known_formats, stored_format
 
@@ -62,9 +63,7 @@ def _solver() -> str:
         raise SeistrackError(f"OpenSeesPy is not installed: pip install openseespy. {rest}")
     building = next(iter(load_study(starter_study()).study.buildings.values()))
     with closing(Child()) as child:
-        answer = child.solve(
-            {"procedure": "modal", "inputs": {"model": building.realise().model}}, 60
-        )
+        answer = child.solve(task_of("modal", {"model": building.realise().model}), 60)
     if answer["outcome"] != "completed":
         raise SeistrackError(f"OpenSeesPy {version} loads but fails: {answer['stop_reason']}.")
     return f"OpenSeesPy {version} solved a trial frame"

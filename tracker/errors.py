@@ -19,3 +19,7 @@ class StorageError(SeistrackError):
 
 class ModelError(SeistrackError):
     """A user's model that cannot be run or understood. It is stored without a traceback."""
+
+
+class UnstableModelError(ModelError):
+    """It has no modes, as it is a mechanism or has buckled."""

@@ -11,8 +11,6 @@ if TYPE_CHECKING:
 
     import pandas as pd
 
-    from tracker.store.comparing import Change
-
 
 @dataclass(frozen=True)
 class Run:
@@ -77,3 +75,23 @@ class Diff:
     inputs: list[Change]
     environment: list[Change]
     results: list[Change]
+
+
+@dataclass(frozen=True)
+class Change:
+    """`relative` is None where the values are not two numbers, which no tolerance excuses."""
+
+    table: str
+    row: str
+    column: str
+    first: Any
+    second: Any
+    relative: float | None = None
+
+    @property
+    def place(self) -> str:
+        return f"{self.table} [{self.row}] {self.column}".rstrip()
+
+    @property
+    def size(self) -> float:
+        return float("inf") if self.relative is None else self.relative

@@ -11,18 +11,20 @@ from itertools import product
 
 import numpy as np
 
+from tracker.assessment.limit_states import StoredPushover, limit_state_row
+from tracker.assessment.pushovers import pushover_request
+from tracker.buildings.rc_frame.keys import RcFrame
+from tracker.kinds.capacity.steps import draw_samples
+from tracker.kinds.table import load_study
 from tracker.solver.damage import DamageWatch
 from tracker.solver.lateral import LateralLoad
 from tracker.solver.loading import load_opensees
 from tracker.solver.model import BALANCE_TOLERANCE
-from tracker.solver.procedures import build, solve_pushover
+from tracker.solver.procedures import solve_pushover
 from tracker.solver.pushover import EVENTS
 from tracker.solver.stepping import reason_to_stop
-from tracker.spec.loading import load_study
 from tracker.structures.limit_states import Curve
 from tracker.structures.patterns import force_shares
-from tracker.studies.capacity import draw_samples, pushover_request
-from tracker.studies.limit_states import StoredPushover, limit_state_row
 
 SAMPLES = 5
 PLAIN_STEPS_PCT = (0.02, 0.01, 0.005, 0.0025)
@@ -39,7 +41,7 @@ FALLBACKS = (
 
 def push(ops, inputs, step_pct):
     """`step_pct` is a share of the building's height."""
-    model, options = build(ops, inputs), inputs["options"]
+    model, options = RcFrame.builder.build(ops, inputs["model"]), inputs["options"]
     levels_m = [floor.level_m for floor in model.floors]
     masses_t, modes = [floor.mass_t for floor in model.floors], model.sway_modes(ops)
     shares = force_shares(
@@ -86,7 +88,9 @@ def _steps(ops, model, step_m):
 
 
 def _ours(ops, inputs, step_pct):
-    result = solve_pushover(ops, inputs | {"options": inputs["options"] | {"step_pct": step_pct}})
+    result = solve_pushover(
+        ops, RcFrame.builder, inputs | {"options": inputs["options"] | {"step_pct": step_pct}}
+    )
     rows = result["rows"]
     points = np.array([(row["drift_pct"], row["base_shear_kn"]) for row in rows["curve_point"]])
     events = {row["event"]: row for row in rows["damage_event"]}

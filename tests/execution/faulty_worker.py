@@ -15,12 +15,12 @@ FAULTS = {
 }
 
 
-def solve(ops, inputs):
+def solve(ops, builder, inputs):
     chosen = inputs["load_pattern"] == "uniform" and inputs["model"]["steel"]["fy_mpa"] == 400
     if chosen or os.environ.get("FAULT_EVERYWHERE"):
         os.write(1, b"last words\n")
         FAULTS[os.environ["FAULT"]]()
-    return solve_pushover(ops, inputs)
+    return solve_pushover(ops, builder, inputs)
 
 
 PROCEDURES["pushover"] = solve

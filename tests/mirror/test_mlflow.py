@@ -55,7 +55,7 @@ def test_figures_are_drawn_again_only_if_the_run_differs_or_the_files_are_gone(
     tracker, small, monkeypatch
 ):
     committed = describe_environment() | {"code_dirty": False}
-    monkeypatch.setattr("tracker.studies.runner.describe_environment", lambda: committed)
+    monkeypatch.setattr("tracker.engine.runner.describe_environment", lambda: committed)
     tracker.import_archives(small[2])
     drawn = []
 

@@ -1,14 +1,14 @@
 """Results may move only together with a revision number, or the cache would mix old and new.
 
-After a deliberate change: raise the number in tracker/solver/revisions.py, and add its values here.
+After a deliberate change: raise the revision of the building's type or of the procedure, and add its values here.
 """
 
 import numpy as np
 import pytest
 
 from tests.support import built_in_model, push, shake, small_model, solve, wave
-from tracker.solver.revisions import revision
-from tracker.spec.capacity import PushoverOptions
+from tracker.assessment.pushover_keys import PushoverOptions
+from tracker.buildings.table import revision
 
 GOLDEN = {
     "rc-frame/1 modal/1": [

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from tests.support import SMALL
 from tracker import InputError
+from tracker.kinds.table import load_study, stored_study
 from tracker.spec.base import dotted
-from tracker.spec.loading import built_in_studies, load_study, parse_override, stored_study
+from tracker.spec.loading import built_in_studies, parse_override
 
 LOW = "buildings.low"
 

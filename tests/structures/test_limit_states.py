@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import DATA
-from tracker.spec.capacity import TEN_LIMIT_STATES, DamageIndex
+from tracker.assessment.limit_states import StoredPushover, limit_state_row
+from tracker.assessment.pushover_keys import DamageIndex
+from tracker.kinds.capacity.keys import TEN_LIMIT_STATES
 from tracker.structures.limit_states import Curve
-from tracker.studies.limit_states import StoredPushover, limit_state_row
 
 DRIFT, SHEAR = np.loadtxt(DATA / "five-segments.csv", delimiter=",", skiprows=1).T
 CLOSED_FORM = {

@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
+from tracker.kinds.stochastic_load.keys import Spectrum
+from tracker.kinds.stochastic_load.target_displacement import target_cov, target_factor
 from tracker.probability.streams import Stream
-from tracker.spec.pushover_fragility import Spectrum
 from tracker.structures.artificial import artificial_motion
 from tracker.structures.motion import Motion
 from tracker.structures.shaking import FADE_DAMPING, FADE_PERIODS, resampled, trimmed, until_faded
 from tracker.structures.spectra import en1998_shape
-from tracker.structures.target import target_cov, target_factor
 
 G = 9.80665
 

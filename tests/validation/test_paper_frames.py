@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from tests.support import push, solve
-from tracker.spec.capacity import TEN_LIMIT_STATES
-from tracker.spec.loading import load_study
+from tracker.assessment.limit_states import StoredPushover, limit_state_row
+from tracker.kinds.capacity.keys import TEN_LIMIT_STATES
+from tracker.kinds.capacity.steps import draw_samples
+from tracker.kinds.table import load_study
 from tracker.structures.limit_states import Curve
-from tracker.studies.capacity import draw_samples
-from tracker.studies.limit_states import StoredPushover, limit_state_row
 
 STUDY = load_study("capacity-lhs").study
 PUBLISHED = {"rc3": (0.71, 0.91), "rc5": (0.90, 0.85), "rc8": (1.19, 0.79), "rc10": (1.47, 0.77)}

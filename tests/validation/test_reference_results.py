@@ -7,10 +7,11 @@ import sys
 import pytest
 
 from tests.support import ROOT, scalar, seistrack
+from tracker.buildings.table import revision
 from tracker.execution.child import Child
+from tracker.kinds.table import load_study
 from tracker.report.exhibits import exhibits_of
-from tracker.solver.revisions import revision
-from tracker.spec.loading import built_in_studies, load_study, reference_archives
+from tracker.spec.loading import built_in_studies, reference_archives
 
 EXHIBITS = {
     "capacity-lhs": ([2, 3], [4, 5, 9, 10, 11, 12, 13, 14]),

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from tests.support import built_in_model, shake, solve, wave
+from tracker.assessment.histories import rayleigh_damping
+from tracker.assessment.pushover_keys import PushoverOptions
+from tracker.buildings.rc_space_frame.geometry import line_weights_kn, plan_m
 from tracker.formats.far_field import far_field_record
 from tracker.hashing import canonical, rounded
-from tracker.spec.capacity import PushoverOptions
 from tracker.structures.motion import Motion
-from tracker.structures.space import line_weights_kn, plan_m
-from tracker.studies.histories import rayleigh_damping
 
 PUBLISHED = {
     "ME000": (0.8982, 0.8879),

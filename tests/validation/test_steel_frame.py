@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.support import built_in_model, push, solve
-from tracker.spec.capacity import PushoverOptions
+from tracker.assessment.pushover_keys import PushoverOptions
+from tracker.buildings.steel_frame.sections import plastic_moments_knm, rolled_section
 from tracker.structures.spectra import en1998_shape
-from tracker.structures.steel import plastic_moments_knm, rolled_section
 
 FRAME = built_in_model("steel-stochastic-load", "steel5", **{"variables.overstrength.mean": 1.0})
 MOMENTS = {member.name: moment for member, moment in plastic_moments_knm(FRAME, 355.0).items()}

@@ -11,16 +11,16 @@ from tracker.buildings.own.replacements import is_number
 from tracker.buildings.own.running import run_script
 from tracker.buildings.own.sources import Sources
 from tracker.solver.model import Model
-from tracker.solver.procedures import build
+from tracker.solver.procedures import Builder
 
 DRAWN_MODES = 3
 
 
-def inspect_model(ops: Any, inputs: Mapping[str, Any]) -> dict[str, Any]:
+def inspect_model(ops: Any, builder: Builder, inputs: Mapping[str, Any]) -> dict[str, Any]:
     """`inputs` are those of a modal analysis. With `assignments`, it only lists a script's."""
     if inputs.get("assignments"):
         return {"outcome": "completed", "assignments": _assignments(ops, inputs["model"])}
-    model = build(ops, inputs)
+    model = builder.build(ops, inputs["model"])
     mesh, modes = Mesh.read(ops), model.sway_modes(ops)
     found: dict[str, Any] = {
         "outcome": "completed",

@@ -12,7 +12,7 @@ from tracker.results import Inspection, Summary
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tracker.store.comparing import Change
+    from tracker.results import Change
 
 MOST_CHANGES_PER_TABLE = 8
 LONGEST_CELL = 90

@@ -15,13 +15,13 @@ import threading
 import time
 from typing import Any
 
-from tracker.buildings.own.script import TRACE_MARK
 from tracker.environment import describe_environment
 from tracker.errors import SeistrackError
 from tracker.paths import PACKAGE, without_folders
+from tracker.solver.loading import TRACE_MARK
 
 Task = dict[str, Any]
-"""`procedure` and `inputs`."""
+"""As `buildings.table.task_of` makes it."""
 Answer = dict[str, Any]
 """A procedure's result, with `seconds`, `environment`, and `log` if it did not complete."""
 

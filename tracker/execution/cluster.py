@@ -9,10 +9,10 @@ from typing import Any
 
 from distributed import Client, KilledWorker, as_completed
 
+from tracker.buildings.table import revisions
 from tracker.environment import describe_environment, installed_version
 from tracker.errors import InputError, SeistrackError
 from tracker.execution.child import Answer, Child, Task
-from tracker.solver.revisions import REVISIONS
 
 CONNECT_LIMIT_S = 15
 _this_thread = threading.local()
@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 
 def solver_identity() -> tuple[str | None, dict[str, int]]:
-    return installed_version("openseespy"), REVISIONS
+    return installed_version("openseespy"), revisions()
 
 
 def solve_on_worker(task: Task, time_limit_s: float, identity: tuple[Any, ...]) -> Answer:
@@ -57,8 +57,8 @@ class ClusterExecutor:
             asked = self._client.submit(metadata.version, "seistrack", pure=False)
             if asked.exception() is not None:
                 raise SeistrackError(f"the workers of {self._address} need seistrack installed.")
-            version, revisions = self._client.submit(solver_identity, pure=False).result()
-            if version is None or revisions != REVISIONS:
+            version, theirs = self._client.submit(solver_identity, pure=False).result()
+            if version is None or theirs != revisions():
                 raise SeistrackError(
                     f"the workers of {self._address} need OpenSeesPy and this release of seistrack."
                 )
@@ -68,7 +68,7 @@ class ClusterExecutor:
     def solve(
         self, tasks: Mapping[str, Task], time_limit_s: float
     ) -> Generator[tuple[str, Answer], None, None]:
-        identity = (self.solver_version(), REVISIONS)
+        identity = (self.solver_version(), revisions())
         names = {
             self._client.submit(
                 solve_on_worker, task, time_limit_s, identity, pure=False, priority=-order

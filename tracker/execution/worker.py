@@ -1,6 +1,6 @@
 """The child process that solves. It reads one JSON task a line and answers each on one line.
 
-It imports neither the database nor MLflow.
+It imports neither the database nor MLflow, and only the builder that a task names.
 """
 
 import ctypes
@@ -10,17 +10,14 @@ import signal
 import sys
 import time
 import traceback
+from pkgutil import resolve_name
 from typing import Any, TextIO
 
-from tracker.buildings.inspection import inspect_model
-from tracker.buildings.own.running import USED_PROCESS
-from tracker.buildings.own.vibration import UnstableModelError
-from tracker.errors import ModelError
-from tracker.solver.loading import load_opensees
-from tracker.solver.procedures import PROCEDURES
+from tracker.errors import ModelError, UnstableModelError
+from tracker.solver.loading import USED_PROCESS, load_opensees
+from tracker.solver.procedures import PROCEDURES, Builder
 
 PR_SET_PDEATHSIG = 1
-TASKS = PROCEDURES | {"inspect": inspect_model}
 
 
 def main() -> None:
@@ -46,7 +43,9 @@ def main() -> None:
 
 def _solve(ops: Any, task: dict[str, Any]) -> dict[str, Any]:
     try:
-        result = TASKS[task["procedure"]](ops, task["inputs"])
+        name = task["procedure"]
+        procedure = PROCEDURES[name] if name in PROCEDURES else resolve_name(name)
+        result = procedure(ops, Builder(*map(resolve_name, task["builder"])), task["inputs"])
         json.dumps(result, allow_nan=False)
     except ModelError as error:
         # One weak sample of a sound model is a result, and not a fault in its code.

@@ -9,9 +9,10 @@ from typing import Any
 
 from filelock import FileLock
 
+from tracker.engine.mlflow_cases import Case, Cases
 from tracker.errors import SeistrackError
+from tracker.kinds.table import KINDS
 from tracker.mirror.artifacts import log_artifacts
-from tracker.mirror.cases import Case, Cases
 from tracker.mirror.location import Location, apply_settings, follow_move, locate
 from tracker.names import slug
 from tracker.store import rows
@@ -103,7 +104,7 @@ def _whole_copy(client: Any, experiment_id: str, run_id: str) -> str | None:
 
 
 def _copy(client: Any, experiment_id: str, database: Database, run: Record) -> str:
-    cases = Cases(database, run)
+    cases = Cases(database, run, KINDS[run["kind"]].add_cases)
     tags = {RUN_TAG: run["run_id"], "mlflow.source.name": run["command"]}
     note = f"{run['title']}\n\nFor its tables and figures: `seistrack report {run['run_id']}`"
     about = {

@@ -3,8 +3,8 @@
 import json
 from dataclasses import dataclass
 
+from tracker.buildings.frames.geometry import frame_members, joint_positions_m
 from tracker.store.database import Record
-from tracker.structures.planar import frame_members, joint_positions_m
 
 MOST_DRAWINGS = 12
 TALLEST_PX, LARGEST_SCALE_PX_M = 260, 12

@@ -6,14 +6,7 @@ from pathlib import Path
 
 from tracker.errors import InputError
 from tracker.files import replacing
-from tracker.formats.fragility_files import (
-    ROOF_DRIFT,
-    STOREY_DRIFT,
-    Fragility,
-    identifier,
-    write_nrml,
-    write_pelicun,
-)
+from tracker.formats.fragility_files import FORMATS, ROOF_DRIFT, STOREY_DRIFT, Fragility, identifier
 from tracker.spec.study import POOLED
 from tracker.store.database import Database, Record, split
 
@@ -35,15 +28,9 @@ def export_models(database: Database, runs: Sequence[Record], form: str, path: P
         raise InputError(
             "two buildings differ only in - and _, and would get the same id. Export them separately."
         )
+    description = ", ".join(f"{run['study']} (seistrack run {run['run_id']})" for run in runs)
     with replacing(path) as scratch:
-        if form == "pelicun":
-            write_pelicun(scratch, fragilities)
-        else:
-            write_nrml(
-                scratch,
-                fragilities,
-                ", ".join(f"{run['study']} (seistrack run {run['run_id']})" for run in runs),
-            )
+        FORMATS[form](scratch, fragilities, description)
     for each in fragilities:
         log.info("%s, in order: %s.", identifier(each.name), ", ".join(each.states))
 

@@ -10,9 +10,11 @@ from typing import Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from tracker.buildings.table import BUILDING_TYPES
+from tracker.kinds.table import catalogue
 from tracker.paths import data_folder
 from tracker.spec.base import Spec, show
-from tracker.spec.loading import StudyKind
+from tracker.spec.building import Building
 from tracker.spec.study import Study
 from tracker.store.tables import METADATA
 from tracker.store.tables.base import Row
@@ -67,7 +69,7 @@ def _schema() -> Iterator[str]:
 
 def _study_keys() -> Iterator[str]:
     yield f"# Keys of a study file\n\n{NOTICE} [Study files](study-files.md) explains how they fit together."
-    pending: list[type[Spec]] = [Study, *get_args(StudyKind)]
+    pending: list[type[Spec]] = [Study, *catalogue().kinds.values()]
     for model in pending:
         yield f"\n## {model.__name__}\n\n{inspect.cleandoc(model.__doc__ or '')}\n".replace(
             "\n\n\n", "\n"
@@ -83,6 +85,8 @@ def _kind(annotation: Any, pending: list[type[Spec]]) -> str:
     origin, parts = get_origin(annotation), get_args(annotation)
     if hasattr(annotation, "__metadata__"):
         return _kind(parts[0], pending) + _limits(parts[1:])
+    if annotation is Building:
+        return " or ".join(_kind(each, pending) for each in BUILDING_TYPES.values())
     if origin is Literal:
         return " or ".join(f"`{show(part)}`" for part in parts)
     if origin in (Union, types.UnionType):

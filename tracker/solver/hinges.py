@@ -77,3 +77,7 @@ class PlasticHinge(Hinge):
         curvature = ops.sectionDeformation(self.element, self.section)[1]
         rotation = abs(curvature - moment / self.rigidity_knm2) * self.length_m
         return (rotation if rotation > 1e-9 else 0.0), abs(moment)
+
+
+# Hinge-Radau integration has six sections; the hinges are the first and the last.
+HINGE_SECTIONS = (1, 6)

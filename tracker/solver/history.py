@@ -3,9 +3,8 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from tracker.solver.hinges import FibreHinge, PlasticHinge
+from tracker.solver.hinges import HINGE_SECTIONS, FibreHinge, PlasticHinge
 from tracker.solver.model import GRAVITY_PATTERN, Model
-from tracker.solver.planar_frame import HINGE_SECTIONS
 
 SHAKING = GRAVITY_PATTERN + 1
 LARGEST_DRIFT_STEP_PCT = 2.0

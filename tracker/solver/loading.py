@@ -18,3 +18,12 @@ def load_opensees() -> Any:
         if blas.exists():
             ctypes.CDLL(str(blas))
     return importlib.import_module("openseespy.opensees")
+
+
+USED_PROCESS: list[bool] = []
+"""Not empty once a model has left something behind that could change the next one's result: a
+script's globals, or a step of the eigensolver's random numbers."""
+
+
+TRACE_MARK = "OpenSees is at: "
+"""Starts the lines of the log by which a command that ends the process is found."""

@@ -1,4 +1,4 @@
-"""The shapes of a built-in frame's modes, which OpenSees holds once they have been found."""
+"""The shapes of the modes at a model's `plan_m`, which OpenSees holds once they have been found."""
 
 from collections.abc import Mapping
 from typing import Any

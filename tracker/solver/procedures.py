@@ -3,15 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from tracker.buildings.own.building import build_own_model
-from tracker.buildings.own.checks import check_rows
 from tracker.solver.history import shake
 from tracker.solver.mode_shapes import mode_shape_rows
 from tracker.solver.model import Model, Rows
 from tracker.solver.pushover import push
-from tracker.solver.rc_frame import build_rc_frame
-from tracker.solver.space_frame import build_space_frame
-from tracker.solver.steel_frame import build_steel_frame
 from tracker.structures.patterns import SwayMode, combined_shares, force_shares
 from tracker.structures.shaking import resampled, trimmed, until_faded
 
@@ -21,36 +16,29 @@ Result = dict[str, Any]
 
 
 class Builder(NamedTuple):
-    """`modal_rows` gives a modal analysis's other rows, once so many modes have been found."""
+    """How a type of building is put into OpenSees. `build` takes the building as plain data.
+    `modal_rows` gives a modal analysis's other rows, once so many modes have been found."""
 
     build: Callable[[Any, Inputs], Model]
-    modal_rows: Callable[[Any, Model, Inputs, int], Rows]
+    modal_rows: Callable[[Any, Model, Inputs, int], Rows] = mode_shape_rows
 
 
-BUILDERS = {
-    "rc-frame": Builder(build_rc_frame, mode_shape_rows),
-    "rc-space-frame": Builder(build_space_frame, mode_shape_rows),
-    "steel-frame": Builder(build_steel_frame, mode_shape_rows),
-    "openseespy": Builder(build_own_model, check_rows),
-}
-
-
-def build(ops: Any, inputs: Inputs, **changes: Any) -> Model:
-    return BUILDERS[inputs["model"]["type"]].build(ops, {**inputs["model"], **changes})
-
-
-def solve_modal(ops: Any, inputs: Inputs) -> Result:
+def solve_modal(ops: Any, builder: Builder, inputs: Inputs) -> Result:
     """A built-in frame's modes are those of the unloaded, uncracked model."""
-    model = build(ops, inputs)
+    model = builder.build(ops, inputs["model"])
     modes = model.sway_modes(ops)
     rows = _modal_rows(model, modes, [None] * len(model.floors))
-    rows |= BUILDERS[inputs["model"]["type"]].modal_rows(ops, model, inputs, len(modes))
+    rows |= builder.modal_rows(ops, model, inputs, len(modes))
     return {"outcome": "completed", "stop_reason": "solved", "rescue_steps": 0, "rows": rows}
 
 
-def solve_pushover(ops: Any, inputs: Inputs, *, adaptive: bool = False) -> Result:
+def solve_pushover(ops: Any, builder: Builder, inputs: Inputs, *, adaptive: bool = False) -> Result:
     """`mode_accelerations`, if given, make the load pattern in place of its name."""
-    model, pattern, options = build(ops, inputs), inputs["load_pattern"], inputs["options"]
+    model, pattern, options = (
+        builder.build(ops, inputs["model"]),
+        inputs["load_pattern"],
+        inputs["options"],
+    )
     own_shares = model.own_shares() if pattern == "own" else None
     modes, masses_t = model.sway_modes(ops), [floor.mass_t for floor in model.loaded_floors]
     if "mode_accelerations" in inputs:
@@ -59,17 +47,17 @@ def solve_pushover(ops: Any, inputs: Inputs, *, adaptive: bool = False) -> Resul
         levels_m = [floor.level_m for floor in model.loaded_floors]
         corner_s = options["corner_period_s"]
         shares = own_shares or force_shares(pattern, masses_t, levels_m, modes, corner_s)
-    changes = {"fast": options.get("fast"), "own_loads": pattern == "own"}
-    result = push(ops, lambda: build(ops, inputs, **changes), shares, options, adaptive=adaptive)
+    changed = inputs["model"] | {"fast": options.get("fast"), "own_loads": pattern == "own"}
+    result = push(ops, lambda: builder.build(ops, changed), shares, options, adaptive=adaptive)
     result["rows"] |= _modal_rows(model, modes, list(shares[-len(model.floors) :]))
     return result
 
 
-def solve_adaptive_pushover(ops: Any, inputs: Inputs) -> Result:
-    return solve_pushover(ops, inputs, adaptive=True)
+def solve_adaptive_pushover(ops: Any, builder: Builder, inputs: Inputs) -> Result:
+    return solve_pushover(ops, builder, inputs, adaptive=True)
 
 
-def solve_history(ops: Any, inputs: Inputs) -> Result:
+def solve_history(ops: Any, builder: Builder, inputs: Inputs) -> Result:
     """The key holds the record's checksum; `acceleration_g` and `dt_s` travel beside it."""
     options, record = inputs["options"], inputs["acceleration_g"]
     if options["trim"]:
@@ -78,9 +66,10 @@ def solve_history(ops: Any, inputs: Inputs) -> Result:
     if "fade" in options:
         period_s = options["damping_periods_s"][0]
         record = until_faded(record, options["step_s"], period_s, options["fade"])
+    shaken = inputs["model"] | {"history": options}
     return shake(
         ops,
-        lambda yielding: build(ops, inputs, yielding_beams=yielding, history=options),
+        lambda yielding: builder.build(ops, shaken | {"yielding_beams": yielding}),
         [inputs["scale"] * value for value in record],
         options,
     )
@@ -104,9 +93,13 @@ def _modal_rows(model: Model, modes: list[SwayMode], shares: list[float | None])
     }
 
 
-PROCEDURES: dict[str, Callable[[Any, Inputs], Result]] = {
+PROCEDURES: dict[str, Callable[[Any, Builder, Inputs], Result]] = {
     "modal": solve_modal,
     "pushover": solve_pushover,
     "adaptive-pushover": solve_adaptive_pushover,
     "response-history": solve_history,
 }
+
+PROCEDURE_REVISIONS = {"modal": 1, "pushover": 1, "adaptive-pushover": 1, "response-history": 1}
+"""Part of every analysis's key. Raise one whenever a change moves that procedure's results, so that
+stored analyses are no longer reused. tests/solver/test_golden.py fails until you do."""

@@ -12,12 +12,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tracker.solver.procedures import BUILDERS, PROCEDURES
+from tracker.solver.procedures import PROCEDURES, Builder
 
 ENTRY_MODULES = ("tracker.solver.loading", "tracker.solver.procedures")
 MAIN = """
 if __name__ == "__main__":
-    result = {procedure}(load_opensees(), INPUTS)
+    result = {procedure}(load_opensees(), Builder({builder}), INPUTS)
     print(result["outcome"], result["stop_reason"], file=sys.stderr)
     rows = result["rows"][{table!r}]
     writer = csv.DictWriter(sys.stdout, list(rows[0]) if rows else [], lineterminator="\\n")
@@ -41,19 +41,17 @@ class Statement:
     uses: set[str]
 
 
-def standalone_script(heading: str, procedure: str, inputs: Mapping[str, Any]) -> str:
-    model_type = inputs["model"]["type"]
-    entry = PROCEDURES[procedure].__name__
-    builder = [function.__name__ for function in BUILDERS[model_type]]
+def standalone_script(
+    heading: str, procedure: str, builder: Builder, inputs: Mapping[str, Any]
+) -> str:
+    entry, functions = PROCEDURES[procedure].__name__, [each.__name__ for each in builder]
     imports = {"import csv": {"csv"}, "import sys": {"sys"}}
     statements: dict[str, list[Statement]] = {}
-    for module in ENTRY_MODULES:
+    for module in [*ENTRY_MODULES, *(each.__module__ for each in builder)]:
         _read_module(module, statements, imports)
-    pool = [
-        each for module in statements.values() for each in module if "BUILDERS" not in each.defines
-    ]
+    pool = [each for module in statements.values() for each in module]
 
-    needed = {entry, *builder, "Builder", "load_opensees", "csv", "sys"}
+    needed = {entry, *functions, "Builder", "load_opensees", "csv", "sys"}
     while more := {name for each in pool if each.defines & needed for name in each.uses} - needed:
         needed |= more
     used = [line for line, names in imports.items() if names & needed]
@@ -62,8 +60,9 @@ def standalone_script(heading: str, procedure: str, inputs: Mapping[str, Any]) -
         "\n".join(sorted(used, key=lambda line: (line.startswith("from"), line))),
         f"INPUTS = {pprint.pformat(dict(inputs), width=90, compact=True)}",
         *(each.text for each in pool if each.defines & needed),
-        f"BUILDERS = {{{model_type!r}: Builder({', '.join(builder)})}}",
-        MAIN.format(procedure=entry, table=PRINTED_TABLE[procedure]).strip(),
+        MAIN.format(
+            procedure=entry, builder=", ".join(functions), table=PRINTED_TABLE[procedure]
+        ).strip(),
     ]
     return "\n\n\n".join(parts) + "\n"
 

@@ -3,7 +3,7 @@
 import difflib
 import json
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -123,23 +123,15 @@ def require_distinct(values: Sequence[object], *path: str | int) -> None:
             raise SpecError(f"has {show(value)} twice.", *path)
 
 
-def by_key(key: str, union: Any) -> BeforeValidator:
-    """Validates a table as the member of `union` that its `key` names."""
-    members = {
-        get_args(member.model_fields[key].annotation)[0]: member
-        for member in get_args(union) or [union]
-    }
-
-    def choose(table: Any) -> Any:
-        if isinstance(table, Spec):
-            return table
-        if not isinstance(table, dict):
-            raise SpecError(f"is {show(table)}; it must be a table.")
-        chosen = as_spelt(table.get(key), members)
-        require_choice(chosen, members, key)
-        return members[chosen].model_validate(table)
-
-    return BeforeValidator(choose)
+def as_member(table: Any, key: str, members: Mapping[str, type[Spec]], context: Any = None) -> Any:
+    """Validates a table as the member that its `key` names."""
+    if isinstance(table, Spec):
+        return table
+    if not isinstance(table, dict):
+        raise SpecError(f"is {show(table)}; it must be a table.")
+    chosen = as_spelt(table.get(key), members)
+    require_choice(chosen, members, key)
+    return members[chosen].model_validate(table, context=context)
 
 
 def dotted(path: Iterable[str | int]) -> str:

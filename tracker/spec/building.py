@@ -1,19 +1,26 @@
 """What every type of building shares: a parent, its variables, and a model for each sample."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, Strict, ValidationError
 
-from tracker.spec.base import ONE_OR_MORE, Count, Name, Positive, Spec, SpecError, describe
+from tracker.solver.procedures import Builder
+from tracker.spec.base import (
+    Flag,
+    Name,
+    Number,
+    Positive,
+    Spec,
+    Text,
+    describe,
+)
 from tracker.spec.tables import Table, parse_path, put, value_at
 from tracker.spec.variables import MOST_VARIABLES, Variable
-from tracker.structures.planar import repeat_last
 
 MOST_STOREYS = 200
-MOST_BAYS = 50
 Span = Annotated[Positive, Field(le=100)]
 """A length in metres. The upper limit catches millimetres."""
 
@@ -34,12 +41,36 @@ class Realisation:
 class Building(Spec):
     """A building with each of its variables at the mean."""
 
-    material: ClassVar[str | None]
+    builder: ClassVar[Builder | None]
+    """None if another program analyses it."""
+    revision: ClassVar[int] = 1
+    """Raise it whenever a change moves the builder's results, so that none is reused."""
+    example: ClassVar[Table]
+    """The keys of a small one, which the conformance tests build."""
+    material: ClassVar[str | None] = None
     unwatched_events: ClassVar[tuple[str, ...]] = ()
+    has_own_loads: ClassVar[bool] = False
+    """Whether it can bring its own lateral loads and damping."""
 
     type: str
     parent: Name | None = None
     variables: Annotated[dict[Name, Variable], Field(max_length=MOST_VARIABLES)] = {}
+
+    @classmethod
+    def read_files(cls, table: Table, folder: Path) -> None:
+        """Adds to its table, as the study is read, the files that it names."""
+
+    def require_effect(self, spared: Collection[str]) -> None:
+        """Raises SpecError for a value that would change nothing, unless it is `spared`."""
+
+    def checked_for(self, use: Table, spared: Collection[str]) -> Table:
+        """Further inputs of its modal analysis, which may check it for the study's `use` of it."""
+        return {}
+
+    @property
+    def code_hash(self) -> str | None:
+        """Of the user's code that building it runs."""
+        return None
 
     def size(self) -> tuple[int | None, float | None]:
         """The storeys and the height in metres, if they are known before the model is built."""
@@ -90,20 +121,16 @@ class Building(Spec):
         return [value_at(model, parse_path(path)) for path in self.variables[variable].sets]
 
 
-class Frame(Building):
-    """In `storey_heights_m`, from the ground up, the last entry stands for all that follow."""
+Whole = Annotated[int, Strict()]
 
-    storeys: Annotated[Count, Field(ge=1, le=MOST_STOREYS)]
-    storey_heights_m: Annotated[tuple[Span, ...], ONE_OR_MORE, Field(min_length=1)]
 
-    @model_validator(mode="after")
-    def _heights_fit(self) -> Self:
-        self.require_at_most("storey_heights_m", self.storeys, "storeys")
-        return self
+class ParameterisedBuilding(Building):
+    """Each variable goes to the entry of `parameters` that has its name."""
 
-    def require_at_most(self, key: str, count: int, things: str) -> None:
-        if (given := len(getattr(self, key))) > count:
-            raise SpecError(f"has {given} entries for {count} {things}.", key)
+    unwatched_events: ClassVar[tuple[str, ...]] = (
+        "first-cracking",
+        "first-yield",
+        "first-column-yield",
+    )
 
-    def size(self) -> tuple[int | None, float | None]:
-        return self.storeys, math.fsum(repeat_last(self.storey_heights_m, self.storeys))
+    parameters: dict[Name, Flag | Whole | Number | Text | tuple[Whole | Number, ...]] = {}

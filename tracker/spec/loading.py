@@ -11,34 +11,36 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import tomli_w
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from tracker.errors import InputError
 from tracker.formats.text import read_text
 from tracker.paths import data_folder, without_folders
-from tracker.spec.base import SpecError, by_key, describe, require_choice, show, suggest
-from tracker.spec.capacity import CapacityStudy
-from tracker.spec.dynamic import DynamicStudy
-from tracker.spec.model_files import read_sources
-from tracker.spec.own_models import OpenSeesModel
-from tracker.spec.pool import PoolStudy
-from tracker.spec.pushover_fragility import PushoverFragilityStudy
-from tracker.spec.reliability import ReliabilityStudy
+from tracker.spec.base import SpecError, as_member, describe, require_choice, show, suggest
+from tracker.spec.building import Building
 from tracker.spec.study import Study, covers
 from tracker.spec.tables import Table, leaves, merged, parse_path, put
 from tracker.spec.variants import expand_buildings
 
 LARGEST_FILE_BYTES = 2_000_000
 DEEPEST_NESTING = 20
-QUICK_SAMPLES = 12
 REFERENCE_ARCHIVE = "reference.seistrack"
 
 StudySource = str | Path | Mapping[str, Any]
-StudyKind = CapacityStudy | ReliabilityStudy | DynamicStudy | PushoverFragilityStudy | PoolStudy
-_STUDY: TypeAdapter[Study] = TypeAdapter(Annotated[StudyKind, by_key("kind", StudyKind)])
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The keys of each kind of study and of each type of building, by name."""
+
+    kinds: Mapping[str, type[Study]]
+    buildings: Mapping[str, type[Building]]
+
+    def validate(self, table: Any) -> Study:
+        return as_member(table, "kind", self.kinds, self.buildings)
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,12 @@ def find_study(study: str | Path) -> Path:
     raise InputError(f"{study}: no such study file or built-in study. {suggest(study, built_in)}")
 
 
-def load_study(
-    study: StudySource, *, quick: bool = False, overrides: Mapping[str, Any] | None = None
+def read_study(
+    catalogue: Catalogue,
+    study: StudySource,
+    *,
+    quick: bool = False,
+    overrides: Mapping[str, Any] | None = None,
 ) -> StudyFile:
     """Raises InputError, naming the key and the cause, for anything that cannot be run."""
     if isinstance(study, Mapping):
@@ -90,15 +96,15 @@ def load_study(
     else:
         place, path = str(study), find_study(study)
         source, table = _read_toml(path)
-    with _problems_of(place):
+    with problems_of(place):
         shorter = table.pop("quick", None)
         if quick:
-            table = merged(table, _quick_changes(table, shorter, path.parent))
+            table = merged(table, _quick_changes(catalogue, table, shorter, path.parent))
         for key, value in (overrides or {}).items():
             put(table, parse_path(key) or (key,), copy.deepcopy(value))
         if "paper" in table:
             table["paper"] = _read_paper(table["paper"], path)
-        resolved = resolve(table, path.parent)
+        resolved = resolve(catalogue, table, path.parent)
     words = ["seistrack run", place if place in built_in_studies() else path.name]
     words += ["--quick"] * quick
     words += [f"--set {key}={show(value)}" for key, value in (overrides or {}).items()]
@@ -107,24 +113,20 @@ def load_study(
     return StudyFile(resolved, source, without_folders(" ".join(words)))
 
 
-def resolve(table: Table, folder: Path) -> Study:
+def resolve(catalogue: Catalogue, table: Table, folder: Path) -> Study:
     """Expands the variants, reads their code, and keeps those that `only` names."""
     only = table.pop("only", None)
     written = table.get("buildings")
-    buildings = table["buildings"] = expand_buildings(table)
+    buildings = table["buildings"] = expand_buildings(table, catalogue.buildings)
     for name, building in buildings.items():
-        if building.get("type") == "openseespy":
-            try:
-                building["sources"] = read_sources(building, folder)
-            except SpecError as error:
-                raise SpecError(str(error), "buildings", name) from None
-    study = _STUDY.validate_python(table)
+        with _under("buildings", name):
+            catalogue.buildings.get(str(building.get("type")), Building).read_files(
+                building, folder
+            )
+    study = catalogue.validate(table)
     for name, each in study.buildings.items():
-        if isinstance(each, OpenSeesModel):
-            try:
-                each.require_assignments(study.names_in_formulas())
-            except SpecError as error:
-                raise SpecError(str(error), "buildings", name, *error.path) from None
+        with _under("buildings", name):
+            each.require_effect(study.names_in_formulas())
     paths = [path for path, _ in study.inputs()]
     for pattern in study.marks:
         if not any(covers(pattern, path) for path in paths):
@@ -140,13 +142,7 @@ def resolve(table: Table, folder: Path) -> Study:
             if each.get("parent") == name and key not in (written or {})
         }
         table["buildings"] |= swept or {name: buildings[name]}
-    return _STUDY.validate_python(table)
-
-
-def study_from_table(table: Table, folder: Path, place: object) -> Study:
-    """`place` starts any error's message."""
-    with _problems_of(place):
-        return resolve(copy.deepcopy(table), folder)
+    return catalogue.validate(table)
 
 
 def _from_python(study: Mapping[str, Any]) -> tuple[str, Table]:
@@ -156,12 +152,6 @@ def _from_python(study: Mapping[str, Any]) -> tuple[str, Table]:
         return tomli_w.dumps(table), table
     except (AttributeError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"the study holds something that a study file cannot ({error}).") from None
-
-
-def stored_study(definition: str) -> Study:
-    """The study of a stored run, from `Study.as_json`."""
-    with _problems_of("the stored study"):
-        return _STUDY.validate_python(json.loads(definition))
 
 
 def parse_override(text: str) -> tuple[str, Any]:
@@ -176,7 +166,16 @@ def parse_override(text: str) -> tuple[str, Any]:
 
 
 @contextmanager
-def _problems_of(place: object) -> Iterator[None]:
+def _under(*path: str) -> Iterator[None]:
+    try:
+        yield
+    except SpecError as error:
+        raise SpecError(str(error), *path, *error.path) from None
+
+
+@contextmanager
+def problems_of(place: object) -> Iterator[None]:
+    """Turns what is wrong with a study into an InputError that starts with its place."""
     try:
         yield
     except (ValidationError, SpecError) as error:
@@ -196,18 +195,14 @@ def _read_toml(path: Path) -> tuple[str, Table]:
     raise InputError(f"{path}: tables and lists may nest at most {DEEPEST_NESTING} deep.")
 
 
-def _quick_changes(table: Table, shorter: Any, folder: Path) -> Table:
-    """The file's `[quick]` table; without one, a capacity study takes few samples."""
+def _quick_changes(catalogue: Catalogue, table: Table, shorter: Any, folder: Path) -> Table:
+    """The file's `[quick]` table; without one, what the kind of study offers."""
     if isinstance(shorter, dict):
         return shorter
     if shorter is not None:
         raise SpecError(f"is {show(shorter)}; it must be a table.", "quick")
-    if str(table.get("kind")).lower() != "capacity":
-        return {}
-    full = resolve(merged(table, {}) | {"paper": None}, folder)
-    assert isinstance(full, CapacityStudy)
-    most = max(len(building.variables) for building in full.buildings.values())
-    return {"sampling": {"samples": min(full.sampling.samples, max(QUICK_SAMPLES, most + 2))}}
+    offer = catalogue.kinds.get(str(table.get("kind")).lower(), Study).quick_changes
+    return offer(resolve(catalogue, merged(table, {}) | {"paper": None}, folder)) if offer else {}
 
 
 def _read_paper(name: Any, study_path: Path) -> Table:

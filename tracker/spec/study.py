@@ -1,11 +1,18 @@
 """What every kind of study has."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    ValidationInfo,
+    model_validator,
+)
 
 from tracker.hashing import digest
 from tracker.probability.joint import Joint
@@ -18,22 +25,26 @@ from tracker.spec.base import (
     Spec,
     SpecError,
     Text,
-    by_key,
+    as_member,
     dotted,
     require_distinct,
     show,
 )
-from tracker.spec.frames import RcFrame, RcSpaceFrame, SteelFrame
-from tracker.spec.own_models import ExternalBuilding, OpenSeesModel
-from tracker.spec.tables import leaves
+from tracker.spec.building import Building
+from tracker.spec.tables import Table, leaves
 from tracker.spec.variables import MOST_VARIABLES, Correlation, Variable, joint_of
 
 POOLED = "all"
 MOST_BUILDINGS = 1000
 MARKS = ("published", "assumed")
 
-BuildingType = RcFrame | RcSpaceFrame | SteelFrame | OpenSeesModel | ExternalBuilding
-AnyBuilding = Annotated[BuildingType, by_key("type", BuildingType)]
+
+def _of_its_type(table: Any, info: ValidationInfo) -> Any:
+    """A study is validated with the table of building types as its context."""
+    return as_member(table, "type", info.context or {})
+
+
+AnyBuilding = Annotated[SerializeAsAny[Building], BeforeValidator(_of_its_type)]
 
 
 class PublishedValue(Spec):
@@ -82,6 +93,10 @@ def _check_mark(mark: str) -> str:
 class Study(Spec):
     """A study file, with every variant and default written out."""
 
+    takes_external_buildings: ClassVar[bool] = False
+    quick_changes: ClassVar[Callable[[Any], Table] | None] = None
+    """What `--quick` changes in a study of this kind whose file has no `[quick]` table."""
+
     name: Name
     kind: str
     title: Text = ""
@@ -99,8 +114,8 @@ class Study(Spec):
             raise SpecError("is the name of the pooled fits. Choose another.", "buildings", POOLED)
         for building in self.buildings or [""]:
             self.joint(building)
-        external = [isinstance(building, ExternalBuilding) for building in self.buildings.values()]
-        if any(external) and not (all(external) and self.kind == "capacity"):
+        external = [building.builder is None for building in self.buildings.values()]
+        if any(external) and not (all(external) and self.takes_external_buildings):
             raise SpecError(
                 "of the type external need a capacity study to themselves.", "buildings"
             )
@@ -108,7 +123,7 @@ class Study(Spec):
 
     @property
     def is_external(self) -> bool:
-        return any(isinstance(building, ExternalBuilding) for building in self.buildings.values())
+        return any(building.builder is None for building in self.buildings.values())
 
     def variables_of(self, building: str) -> dict[str, Variable]:
         """A building's variables, or with "" those of a study that has no building."""
@@ -117,6 +132,10 @@ class Study(Spec):
     def names_in_formulas(self) -> set[str]:
         """A variable among these has an effect even if it changes nothing in a building."""
         return set()
+
+    def use_of_buildings(self) -> Table:
+        """What a model is checked for: the load `patterns`, or the damping of its `history`."""
+        return {}
 
     def joint(self, building: str) -> Joint:
         return joint_of(self.variables_of(building), self.correlations)

@@ -1,7 +1,7 @@
 """Writes out each building in full: what it inherits from its parent, and its variables' means."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
 
@@ -16,12 +16,13 @@ from tracker.spec.base import (
     require_distinct,
     show,
 )
+from tracker.spec.building import Building, ParameterisedBuilding
 from tracker.spec.study import MOST_BUILDINGS
 from tracker.spec.tables import Table, merged, parse_path, put, value_at
 from tracker.spec.variables import Variable
 
 
-def expand_buildings(study: Table) -> Table:
+def expand_buildings(study: Table, types: Mapping[str, type[Building]]) -> Table:
     """The study's `buildings` table, with nothing left to inherit."""
     written = _table(study.get("buildings", {}), "buildings")
     shared = _table(study.get("variables", {}), "variables")
@@ -31,7 +32,7 @@ def expand_buildings(study: Table) -> Table:
         building["variables"] = merged(shared, own)
         if isinstance(building.get("type"), str):
             building["type"] = building["type"].lower()
-        if building.get("type") in ("openseespy", "external"):
+        if issubclass(types.get(str(building.get("type")), Building), ParameterisedBuilding):
             for key, variable in building["variables"].items():
                 if isinstance(variable, dict) and "scales" not in variable:
                     variable.setdefault("sets", dotted(["parameters", key]))

@@ -2,13 +2,12 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, Table, select
 
-from tracker.results import Diff
+from tracker.results import Change, Diff
 from tracker.store.bulk import read_records
 from tracker.store.database import Database, Record
 from tracker.store.rows import identity_of
@@ -23,26 +22,6 @@ SMALL_SHARE = 0.01
 ABSENT = "(no row)"
 
 Keyed = dict[str, Record]
-
-
-@dataclass(frozen=True)
-class Change:
-    """`relative` is None where the values are not two numbers, which no tolerance excuses."""
-
-    table: str
-    row: str
-    column: str
-    first: Any
-    second: Any
-    relative: float | None = None
-
-    @property
-    def place(self) -> str:
-        return f"{self.table} [{self.row}] {self.column}".rstrip()
-
-    @property
-    def size(self) -> float:
-        return float("inf") if self.relative is None else self.relative
 
 
 class Comparison:

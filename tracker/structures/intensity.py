@@ -61,7 +61,9 @@ class SpectralAcceleration:
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
-        if (period := re.fullmatch(r"SA\((\d*\.?\d+)S?\)", text)) and 0.01 <= float(period[1]) <= 20:
+        if (period := re.fullmatch(r"SA\((\d*\.?\d+)S?\)", text)) and 0.01 <= float(
+            period[1]
+        ) <= 20:
             return cls(float(period[1]))
         return cls(None) if text == "SA(T1)" else None
 

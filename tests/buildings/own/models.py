@@ -8,11 +8,12 @@ from textwrap import dedent
 
 import numpy as np
 
+from tracker.assessment.pushover_keys import PushoverOptions
+from tracker.authoring.inspecting import ask_solver
+from tracker.buildings.table import task_of
 from tracker.execution.child import Child
 from tracker.hashing import canonical
-from tracker.spec.capacity import PushoverOptions
-from tracker.spec.loading import load_study
-from tracker.studies.inspecting import ask_solver
+from tracker.kinds.table import load_study
 
 G = 9.80665
 STIFFNESS_KN_M = 3 * 2e8 * 1e-4 / 3**3
@@ -93,7 +94,7 @@ def solved(procedure, script, keys, **inputs):
     inputs = json.loads(canonical(inputs | {"model": building.realise().model}))
     inputs["model"] |= building.attachments()
     with closing(Child()) as child:
-        return child.solve({"procedure": procedure, "inputs": inputs}, 120)
+        return child.solve(task_of(procedure, inputs), 120)
 
 
 def pushed(script, pattern="triangular", **keys):

@@ -90,7 +90,7 @@ def test_no_two_of_the_solvers_modules_give_one_name_to_two_things():
     from tracker.solver.standalone import ENTRY_MODULES, _read_module
 
     modules = {}
-    for name in ENTRY_MODULES:
+    for name in [*ENTRY_MODULES, "tracker.buildings.own.checks"]:
         _read_module(name, modules, {})
     names = [name for each in modules.values() for name in {n for s in each for n in s.defines}]
     assert {name for name in names if names.count(name) > 1} == set()

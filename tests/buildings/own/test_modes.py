@@ -22,8 +22,9 @@ from tests.buildings.own.models import (
 from tests.support import DATA
 from tracker import SeistrackError
 from tracker.buildings.own.lanczos import lowest_modes
+from tracker.buildings.table import task_of
 from tracker.execution.child import Child
-from tracker.spec.loading import load_study
+from tracker.kinds.table import load_study
 
 TOWER = (
     STAR
@@ -104,10 +105,7 @@ def test_results_repeat_to_the_bit_whatever_a_worker_solved_before():
         + "mass(401, sys.runs + eigen(3)[2], 1.0, 0.0, 0.0, 0.0, 0.0)"
     )
     building = load_study(study_of(script)).study.buildings["b"]
-    task = {
-        "procedure": "modal",
-        "inputs": {"model": building.realise().model | building.attachments()},
-    }
+    task = task_of("modal", {"model": building.realise().model | building.attachments()})
     with closing(Child()) as child:
         first, second = (child.solve(task, 60)["rows"] for _ in range(2))
     assert first == second and len(first["vibration_mode"]) == 12

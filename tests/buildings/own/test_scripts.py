@@ -27,7 +27,7 @@ from tests.buildings.own.models import (
 )
 from tracker import InputError, SeistrackError
 from tracker.buildings.own.python_source import has_function
-from tracker.spec.loading import load_study
+from tracker.kinds.table import load_study
 
 LOADED_KN = SHEAR_KN - 0.01 * 10 * G
 NEVER = "\nimport os; os._exit(3)\n"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from tracker.buildings.own.building import build_own_model
+from tracker.buildings.own.builder import build_own_model
 from tracker.buildings.own.damping import (
     MATRIX_DAMPING,
     damping_ratio,

@@ -18,7 +18,8 @@ from tracker.buildings.own.lateral_loads import NextAnalysis, find_lateral, with
 from tracker.buildings.own.loads import Command, LoadCase, numbers_after, sum_of_forces
 from tracker.buildings.own.mesh import Mesh
 from tracker.buildings.own.scratch import make_room_for
-from tracker.buildings.own.script import TRACE_MARK, HandOver
+from tracker.buildings.own.script import HandOver
+from tracker.solver.loading import TRACE_MARK
 
 QUERIES = re.compile(r"(get|print|basic|node[A-Z]|ele(?!Load)[A-Z]|section[A-Z]|test[IN]).*")
 LOAD_COMMANDS = ("load", "eleLoad", "sp", "imposedMotion")

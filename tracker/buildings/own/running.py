@@ -10,12 +10,9 @@ from tracker.buildings.own.python_script import PythonScript
 from tracker.buildings.own.scratch import files_in_place
 from tracker.buildings.own.script import HandOver
 from tracker.buildings.own.sources import Replacer, Sources
-from tracker.buildings.own.tcl_script import TclScript
+from tracker.buildings.own.tcl.script import TclScript
 from tracker.errors import ModelError
-
-USED_PROCESS: list[bool] = []
-"""Not empty once a model has left something behind that could change the next one's result: a
-script's globals, or a step of the eigensolver's random numbers."""
+from tracker.solver.loading import USED_PROCESS
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,6 @@ from typing import Any
 HOOK = "seistrack_value"
 """The command that is put after each assignment which a study may replace."""
 
-TRACE_MARK = "OpenSees is at: "
-"""Starts the lines of the log by which a command that ends the process is found."""
-
 Hook = Callable[[int, Any], Any]
 """Takes an assignment's number and the value that the script gave it. Returns the one to use."""
 

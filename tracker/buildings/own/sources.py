@@ -8,7 +8,7 @@ from typing import Any
 
 from tracker.buildings.own.python_source import has_function, names_looked_up, python_assignments
 from tracker.buildings.own.script import HOOK, Assignment
-from tracker.buildings.own.tcl_source import tcl_assignments
+from tracker.buildings.own.tcl.source import tcl_assignments
 
 LARGEST_SCRIPT_CHARACTERS = 5_000_000
 

@@ -10,7 +10,7 @@ import numpy as np
 from tracker.buildings.own.inertia import Dofs, Field
 from tracker.buildings.own.lanczos import lowest_modes
 from tracker.buildings.own.mesh import Mesh
-from tracker.errors import ModelError
+from tracker.errors import UnstableModelError
 from tracker.solver.model import GRAVITY_PATTERN
 
 PROBE_M_S2 = 1e-5
@@ -18,10 +18,6 @@ PROBE_M_S2 = 1e-5
 TOKEN_MASS, TOKEN_INERTIA_M2 = 1e-7, 1e-6
 """Masses below these shares of the whole are only there to help a solver. On a very soft spring
 they would make a long mode of their own."""
-
-
-class UnstableModelError(ModelError):
-    """It has no modes, as it is a mechanism or has buckled."""
 
 
 @dataclass(frozen=True)

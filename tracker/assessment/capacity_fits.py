@@ -1,0 +1,119 @@
+"""Fits a lognormal capacity to stored limit states, stores it, and tells MLflow of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from tracker.engine.context import RunContext
+from tracker.engine.mlflow_cases import Cases
+from tracker.probability.lognormal import Method, fit_lognormal
+from tracker.probability.streams import Stream
+from tracker.spec.study import POOLED
+from tracker.store import rows
+from tracker.store.database import Record
+
+METHODS: tuple[Method, ...] = ("least-squares", "mle")
+Case = list[Record]
+"""One limit state of one building under one pattern: a row of `v_limit_state` for each sample."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Columns of `capacity_model`, the role of each input by its id, and any sensitivities."""
+
+    columns: dict[str, Any]
+    roles: dict[str, str]
+    sensitivities: list[dict[str, Any]] = field(default_factory=list)
+
+
+def store_fits(
+    context: RunContext, limit_state: str, position: int, fits: dict[tuple[str, str, str], Fit]
+) -> None:
+    shared = {"run_id": context.run_id, "limit_state": limit_state, "position": position}
+    with context.database.write() as connection:
+        for (building, pattern, _), fit in fits.items():
+            place = {"building": building, "load_pattern": pattern}
+            [model] = rows.insert(connection, "capacity_model", [fit.columns | place], **shared)
+            owner = {"run_id": context.run_id, "capacity_model_id": model["id"]}
+            inputs = [{"limit_state_id": id_, "role": role} for id_, role in fit.roles.items()]
+            rows.insert(connection, "capacity_input", inputs, **owner)
+            rows.insert(connection, "sensitivity", fit.sensitivities, **owner)
+
+
+def fit_samples(method: Method, pool: Sequence[Case], resamples: int, stream: Stream) -> Fit:
+    """Least squares has no place for a lower bound, and leaves it out."""
+    samples = with_role(pool, "random")
+    roles = {row["limit_state_id"]: role_of(row, censor=method == "mle") for row in samples}
+    used = [row for row in samples if roles[row["limit_state_id"]] != "excluded"]
+    fit = fit_lognormal(
+        method,
+        np.array([row["capacity"] for row in used], dtype=float),
+        np.array([row["lower_bound"] for row in used], dtype=bool),
+        np.array([row["sample"] for row in used], dtype=np.intp),
+        resamples,
+        stream,
+    )
+    columns: dict[str, Any] = {"method": method, "status": fit.status}
+    columns |= dict(zip(("median_low", "median_high"), fit.median_interval, strict=True))
+    columns |= dict(zip(("beta_c_low", "beta_c_high"), fit.beta_interval, strict=True))
+    mean, variance = fit.moments()
+    columns |= {"median": fit.median, "beta_c": fit.beta, "mean": mean}
+    columns["sd"] = None if variance is None else math.sqrt(variance)
+    return with_counts(Fit(columns, roles), pool)
+
+
+def with_counts(fit: Fit, pool: Sequence[Case]) -> Fit:
+    """Adds the counts, and |mC - Cm| / Cm with Cm averaged over the pool's median models."""
+    roles = list(fit.roles.values())
+    fit.columns.update(
+        unit=next((r for case in pool for r in case if r["capacity"] is not None), pool[0][0])[
+            "unit"
+        ],
+        n=len(roles) - roles.count("excluded"),
+        n_censored=roles.count("lower-bound"),
+        n_excluded=roles.count("excluded"),
+    )
+    medians = with_role(pool, "median")
+    if len(medians) == len(pool) and all(role_of(row, censor=False) == "value" for row in medians):
+        reference = math.fsum(row["capacity"] for row in medians) / len(medians)
+        fit.columns["median_model"] = reference
+        if median := fit.columns.get("median"):
+            fit.columns["difference_ratio"] = abs(median - reference) / reference
+        for row in medians:
+            fit.roles.setdefault(row["limit_state_id"], "median-model")
+    return fit
+
+
+def with_role(pool: Sequence[Case], role: str) -> list[Record]:
+    return [row for case in pool for row in case if row["role"] == role]
+
+
+def role_of(row: Record, *, censor: bool) -> str:
+    if row["capacity"] is None or row["capacity"] <= 0:
+        return "excluded"
+    if row["lower_bound"]:
+        return "lower-bound" if censor else "excluded"
+    return "value"
+
+
+def add_capacity_cases(cases: Cases) -> None:
+    """`beta_C` and `m_C` come from the study's own method; others carry their method's name."""
+    models = cases.rows("v_capacity_model")
+    main = (
+        "point-estimate"
+        if any(m["method"] == "point-estimate" for m in models)
+        else "least-squares"
+    )
+    for model in models:
+        if model["load_pattern"] == POOLED != model["building"]:
+            continue
+        case = cases.case(model["building"], load_pattern=model["load_pattern"])
+        method = "" if model["method"] == main else f"_{model['method']}"
+        case.measure(model["beta_c"], f"beta_C{method}", model["limit_state"])
+        case.measure(model["median"], f"m_C{method}", model["limit_state"])
+        if not method:
+            case.measure(model["difference_ratio"], "difference_ratio", model["limit_state"])
+            case.measure(model["n_excluded"], "n_excluded", model["limit_state"])

@@ -1,0 +1,167 @@
+"""Reads each limit state from a run's stored curves."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from tracker.assessment.pushover_keys import DamageIndex, LimitState
+from tracker.engine.context import RunContext
+from tracker.probability.streams import Array
+from tracker.store.analyses import results_of
+from tracker.store.database import Record, split
+from tracker.store.rows import chunks
+from tracker.structures.limit_states import NOT_REACHED, Curve, LimitPoint
+from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
+
+EXTERNAL = "external"
+
+
+@dataclass(frozen=True)
+class Axis:
+    """What a curve's `drift_pct` really holds. Without storey drifts it is the roof's movement: as
+    a share of the height if that is known, or else in metres. `metres` is the size of its unit."""
+
+    unit: str
+    metres: float | None = None
+
+
+STOREY_DRIFT = Axis("%")
+
+
+@dataclass(frozen=True)
+class StoredPushover:
+    """`curve` is None if the analysis never rose from the origin. The lack of an `unwatched`
+    event says nothing: its material has none, or nothing was looking for it. `responses` has those
+    of an own model that have a value at every step."""
+
+    label: str
+    completed: bool
+    curve: Curve | None
+    events: Mapping[str, Record]
+    roof_m: Array = field(default_factory=lambda: np.zeros(0))
+    weight_kn: float = math.nan
+    unwatched: tuple[str, ...] = ()
+    axis: Axis = STOREY_DRIFT
+    responses: Mapping[str, Array] = field(default_factory=dict)
+
+
+def store_limit_states(
+    context: RunContext, states: Mapping[str, LimitState], index: DamageIndex | None = None
+) -> None:
+    context.insert(
+        "limit_state",
+        [
+            {"label": pushover.label, "limit_state": name, "position": position}
+            | limit_state_row(state, pushover, index)
+            for pushover in stored_pushovers(context)
+            for position, (name, state) in enumerate(states.items())
+        ],
+    )
+    for row in context.select(
+        """SELECT building, limit_state, COUNT(*) AS count FROM v_limit_state
+        WHERE run_id = :run_id AND criterion = 'response' AND capacity <= 0
+        GROUP BY building, position, limit_state ORDER BY building, position"""
+    ):
+        context.warn(
+            "reached-under-gravity",
+            f"{row['limit_state']} is reached under gravity alone on {row['count']} curves, which "
+            "the fits leave out. Check its value and its unit.",
+            row["building"],
+        )
+
+
+def limit_state_row(
+    state: LimitState, pushover: StoredPushover, index: DamageIndex | None = None
+) -> dict[str, Any]:
+    point = _locate(state, pushover)
+    is_shear, metres = state.criterion == "drift", pushover.axis.metres
+    # Where a solver gave up is never a capacity, only a bound below it.
+    end_counts = state.or_curve_end and pushover.completed
+    return {
+        "criterion": state.criterion,
+        "status": point.status,
+        "drift_pct": None if metres else point.drift_pct,
+        "roof_m": metres * point.drift_pct if metres and point.drift_pct is not None else None,
+        "base_shear_kn": point.base_shear_kn,
+        "capacity": point.base_shear_kn if is_shear else point.drift_pct,
+        "unit": "kN" if is_shear else pushover.axis.unit,
+        "lower_bound": point.status == "curve-end" and not end_counts,
+        "damage_index": index.at(point.drift_pct)
+        if index and point.drift_pct and not metres
+        else None,
+    }
+
+
+def _locate(state: LimitState, pushover: StoredPushover) -> LimitPoint:
+    curve = pushover.curve
+    if curve is None:
+        return NOT_REACHED
+    if state.drift_pct is not None:
+        if pushover.axis != STOREY_DRIFT:
+            return NOT_REACHED
+        point = curve.at_drift(state.drift_pct)
+        ended_first = point is NOT_REACHED and state.or_curve_end and pushover.completed
+        return curve.end() if ended_first else point
+    if state.fall is not None:
+        return curve.fall(state.fall)
+    if state.response is not None and state.value is not None:
+        values = pushover.responses.get(state.response)
+        return NOT_REACHED if values is None else curve.at_size(values, state.value)
+    shapes = {"asce41-yield": curve.asce_yield, "park-yield": curve.park_yield, "peak": curve.peak}
+    if state.criterion in shapes:
+        return shapes[state.criterion]()
+    if event := pushover.events.get(state.criterion):
+        return LimitPoint("reached", event["drift_pct"], event["base_shear_kn"])
+    return NOT_REACHED if state.criterion in pushover.unwatched else curve.end()
+
+
+def stored_pushovers(
+    context: RunContext, analysis_ids: Sequence[str] | None = None
+) -> Iterator[StoredPushover]:
+    """All of the run's, or those of these analyses. A few hundred are in memory at a time."""
+    links = context.select(
+        """SELECT label, analysis_id, outcome, building FROM v_analysis
+        WHERE run_id = :run_id AND procedure = 'pushover'"""
+    )
+    wanted = None if analysis_ids is None else set(analysis_ids)
+    links = [link for link in links if wanted is None or link["analysis_id"] in wanted]
+    for batch in chunks(sorted(links, key=lambda link: link["label"])):
+        ids = [link["analysis_id"] for link in batch]
+        with context.database.read() as connection:
+            points, events, floors, responses = (
+                results_of(connection, table, ids)
+                for table in ("curve_point", "damage_event", "floor_load", "own_response")
+            )
+        for link in batch:
+            own = link["analysis_id"]
+            steps = [(row["drift_pct"], row["roof_m"], row["base_shear_kn"]) for row in points[own]]
+            drift_pct, roof_m, shear_kn = np.array(steps, dtype=float).reshape(-1, 3).T
+            building, axis = context.study.buildings[link["building"]], STOREY_DRIFT
+            if len(steps) and np.isnan(drift_pct[0]):
+                height_m = building.size()[1]
+                axis = Axis("% roof", height_m / 100) if height_m else Axis("m roof", 1.0)
+                drift_pct = roof_m / (axis.metres or 1.0)
+            yield StoredPushover(
+                link["label"],
+                link["outcome"] == "completed",
+                Curve(drift_pct, shear_kn) if shear_kn.max(initial=0) > 0 else None,
+                {row["event"]: row for row in events[own]},
+                roof_m,
+                STANDARD_GRAVITY_M_S2 * math.fsum(row["mass_t"] for row in floors[own]),
+                building.unwatched_events,
+                axis,
+                _at_steps(responses[own], [row["step"] for row in points[own]]),
+            )
+
+
+def _at_steps(responses: Sequence[Record], steps: Sequence[int]) -> dict[str, Array]:
+    found = {}
+    for name, of_response in split(responses, "response").items():
+        by_step = {row["step"]: row["value"] for row in of_response}
+        values = np.array([by_step.get(step) for step in steps], dtype=float)
+        if not np.isnan(values).any():
+            found[name] = values
+    return found

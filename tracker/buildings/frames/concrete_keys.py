@@ -1,0 +1,118 @@
+"""Reinforced concrete: sections, the concrete and its bars."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from tracker.buildings.frames.keys import Frame
+from tracker.spec.base import (
+    Count,
+    Number,
+    Positive,
+    Spec,
+    SpecError,
+)
+from tracker.spec.tables import Table
+
+Size = Annotated[Positive, Field(le=10)]
+Strain = Annotated[Positive, Field(le=0.5)]
+Strength = Annotated[Number, Field(ge=1, le=300)]
+Modulus = Annotated[Number, Field(ge=1_000, le=1_000_000)]
+SOFTENING_SPAN = 1.05
+"""An ultimate strain is at least this many times its peak strain."""
+CONCRETE_EXAMPLE = {"concrete": {"fc_mpa": 30.0}, "steel": {"fy_mpa": 420.0}}
+SECTION_EXAMPLE = {"width_m": 0.3, "depth_m": 0.4, "bar_mm": 20, "top_bars": 3, "bottom_bars": 3}
+
+
+class Section(Spec):
+    """A rectangle with three layers of bars. `cover_m` runs to the centre of the bars."""
+
+    width_m: Size
+    depth_m: Size
+    cover_m: Size = 0.04
+    bar_mm: Annotated[Number, Field(ge=4, le=80)]
+    top_bars: Annotated[Count, Field(ge=1, le=200)]
+    bottom_bars: Annotated[Count, Field(ge=1, le=200)]
+    middle_bars: Annotated[Count, Field(le=200)] = 0
+
+    @model_validator(mode="after")
+    def _has_a_core(self) -> Self:
+        if 2 * self.cover_m >= min(self.width_m, self.depth_m):
+            raise SpecError(f"is {self.cover_m:g}, which leaves the section no core.", "cover_m")
+        if max(self.top_bars, self.bottom_bars) * self.bar_mm / 1000 > 2 * self.width_m:
+            raise SpecError("has more bars than fit across its width, even in two rows.")
+        return self
+
+
+class Concrete(Spec):
+    """Kent-Park concrete. The cover loses all its strength at `ultimate_strain`.
+
+    Left out, the core is 1.2 times as strong as the cover, peaks at 1.2 times its strain and
+    keeps a fifth of its strength; the modulus is 4700 sqrt(fc). The core counts as crushed at
+    `crushing_strain`, or else at its ultimate strain.
+    """
+
+    fc_mpa: Strength
+    peak_strain: Strain = 0.002
+    ultimate_strain: Strain = 0.004
+    core_fc_mpa: Strength | None = None
+    core_peak_strain: Strain | None = None
+    core_residual_mpa: Annotated[Number, Field(ge=0, le=300)] | None = None
+    core_ultimate_strain: Strain = 0.02
+    modulus_mpa: Modulus | None = None
+    cracking_strain: Strain = 0.0001
+    crushing_strain: Strain | None = None
+
+    @model_validator(mode="after")
+    def _softens(self) -> Self:
+        given = with_defaults(self.model_dump(exclude_none=True))
+        for key, value in _repairs(given).items():
+            side = "at most" if value < given[key] else "at least"
+            raise SpecError(f"is {given[key]:g}; beside its peak it must be {side} {value:g}.", key)
+        return self
+
+
+def with_defaults(concrete: Table) -> Table:
+    core_fc_mpa = concrete.get("core_fc_mpa", 1.2 * concrete["fc_mpa"])
+    defaults = {
+        "core_fc_mpa": core_fc_mpa,
+        "core_peak_strain": 1.2 * concrete["peak_strain"],
+        "core_residual_mpa": 0.2 * core_fc_mpa,
+        "modulus_mpa": 4700 * math.sqrt(max(concrete["fc_mpa"], 0)),
+    }
+    return defaults | concrete
+
+
+def _repairs(concrete: Table) -> dict[str, Any]:
+    """The residual strength is capped at the peak, and each ultimate strain follows its peak."""
+    allowed = {"core_residual_mpa": min(concrete["core_residual_mpa"], concrete["core_fc_mpa"])}
+    for part in ("", "core_"):
+        least = SOFTENING_SPAN * concrete[f"{part}peak_strain"]
+        allowed[f"{part}ultimate_strain"] = max(concrete[f"{part}ultimate_strain"], least)
+    return {key: value for key, value in allowed.items() if value != concrete[key]}
+
+
+class Steel(Spec):
+    """`hardening` is the plastic modulus over the elastic. At 0, few pushovers converge."""
+
+    fy_mpa: Annotated[Number, Field(ge=50, le=3000)]
+    modulus_mpa: Modulus = 200_000.0
+    hardening: Annotated[Number, Field(ge=0, le=0.2)] = 0.001
+
+
+class ConcreteBuilding(Frame):
+    """`hinge_length_ratio` is the length of each fibre hinge over the member's shear span."""
+
+    material = "concrete"
+
+    concrete: Concrete
+    steel: Steel
+    hinge_length_ratio: Annotated[Positive, Field(le=0.25)] = 0.18
+
+    def repair(self, model: Table) -> None:
+        model["concrete"] |= _repairs(with_defaults(model["concrete"]))
+
+    def for_solver(self) -> Table:
+        model = super().for_solver()
+        return model | {"concrete": with_defaults(model["concrete"])}

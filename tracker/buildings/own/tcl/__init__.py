@@ -1,0 +1,1 @@
+"""Runs OpenSees Tcl scripts on OpenSeesPy."""

@@ -1,0 +1,1 @@
+"""A planar reinforced-concrete frame."""

@@ -1,0 +1,86 @@
+"""The keys of the type `rc-space-frame`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from tracker.buildings.frames.concrete_keys import (
+    CONCRETE_EXAMPLE,
+    SECTION_EXAMPLE,
+    ConcreteBuilding,
+    Section,
+    Size,
+)
+from tracker.buildings.frames.keys import FRAME_EXAMPLE, Bays
+from tracker.buildings.rc_space_frame.builder import build_space_frame
+from tracker.buildings.rc_space_frame.geometry import line_weights_kn
+from tracker.solver.procedures import Builder
+from tracker.spec.base import (
+    Count,
+    Flag,
+    Number,
+    Positive,
+    Spec,
+    SpecError,
+)
+
+MOST_JOINTS_IN_SPACE = 2000
+TEE_EXAMPLE = {"width_m": 0.3, "depth_m": 0.5, "slab_m": 0.1, "flange_m": 1.0}
+TEE_EXAMPLE |= {"bar_mm": 16, "bars_per_face": 3}
+
+
+class TeeBeam(Spec):
+    """A beam with its slab. `flange_m` is the width of slab that bends with it."""
+
+    width_m: Size
+    depth_m: Size
+    slab_m: Size
+    flange_m: Size
+    cover_m: Size = 0.04
+    bar_mm: Annotated[Number, Field(ge=4, le=80)]
+    bars_per_face: Annotated[Count, Field(ge=1, le=200)]
+
+    @model_validator(mode="after")
+    def _is_a_tee(self) -> Self:
+        if self.flange_m < self.width_m or max(self.slab_m, 2 * self.cover_m) >= self.depth_m:
+            raise SpecError(
+                "must be deeper than its slab and covers, and no wider than its flange."
+            )
+        return self
+
+
+class RcSpaceFrame(ConcreteBuilding):
+    """A reinforced-concrete frame in three dimensions, loaded along `bays_m`.
+
+    `eccentricity` moves the centre of mass across the load, by that share of the plan's width.
+    The weight goes to the joints by area, or with `equal_joint_weights` evenly.
+    `stiffness_share` is the part of their gross stiffness that beams, and columns between their
+    hinges, keep. A column's core has `core_fibres` fibres each way.
+    """
+
+    builder = Builder(build_space_frame)
+    example = FRAME_EXAMPLE | CONCRETE_EXAMPLE | {"cross_bays_m": 4.0, "weight_kn_m2": 8.0}
+    example |= {"column": SECTION_EXAMPLE, "beam": TEE_EXAMPLE}
+
+    type: Literal["rc-space-frame"]
+    bays_m: Bays
+    cross_bays_m: Bays
+    weight_kn_m2: Annotated[Positive, Field(le=200)]
+    equal_joint_weights: Flag = False
+    eccentricity: Annotated[Number, Field(ge=-0.5, le=0.5)] = 0.0
+    column: Section
+    beam: TeeBeam
+    stiffness_share: Annotated[Positive, Field(le=1)] = 0.5
+    core_fibres: Annotated[Count, Field(ge=2, le=40)] = 6
+    p_delta: Flag = True
+
+    @model_validator(mode="after")
+    def _buildable(self) -> Self:
+        if (
+            self.storeys * (len(self.bays_m) + 1) * (len(self.cross_bays_m) + 1)
+            > MOST_JOINTS_IN_SPACE
+        ):
+            raise SpecError(f"has more than the limit of {MOST_JOINTS_IN_SPACE} joints.")
+        if min(line_weights_kn(self.definition()).values()) <= 0:
+            raise SpecError("would leave one half of the floor with no weight.", "eccentricity")
+        return self

@@ -1,0 +1,1 @@
+"""A planar steel moment frame."""

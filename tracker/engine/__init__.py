@@ -1,0 +1,1 @@
+"""Plans, evaluates, resumes and reruns a study. It knows no kind of study."""

@@ -1,0 +1,33 @@
+"""What the engine needs to know of a kind of study."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from tracker.engine.context import RunContext
+from tracker.engine.mlflow_cases import Cases
+from tracker.results import Plan
+from tracker.spec.study import Study
+from tracker.spec.tables import Table
+from tracker.store.database import Database
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`execute` plans, evaluates and derives, and `add_cases` tells MLflow the results. `count`
+    says how many analyses of each procedure that takes, before any is run; it is a guess if the
+    study `searches`. `check_stored` refuses a study that needs something which the database lacks.
+    `example` has the keys of a small study, which the conformance tests run."""
+
+    keys: type[Study]
+    execute: Callable[[RunContext, Any], None]
+    add_cases: Callable[[Cases], None]
+    example: Table
+    count: Callable[[Any], dict[str, int]] = lambda _: {}
+    searches: Callable[[Any], bool] = lambda _: False
+    check_stored: Callable[[Callable[[], Database], Any], None] = lambda *_: None
+
+    def plan(self, study: Study) -> Plan:
+        counts = self.count(study) | {"modal": len(study.buildings) * (not study.is_external)}
+        analyses = {procedure: count for procedure, count in counts.items() if count}
+        return Plan(study.name, study.kind, list(study.buildings), analyses, self.searches(study))

@@ -1,0 +1,105 @@
+"""What MLflow is told about a run: one parent and a child for each case, read from the views.
+
+A name means the same in every study, so that runs of different studies can be compared.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from tracker.names import slug
+from tracker.spec.base import dotted
+from tracker.spec.study import POOLED
+from tracker.spec.tables import leaves
+from tracker.store.database import Database, Record
+from tracker.store.doubts import warnings_of
+
+LONGEST_PARAMETER = 5000
+COUNTS = ("analyses", "analyses_failed", "solver_seconds")
+
+
+@dataclass
+class Case:
+    """One MLflow run. A metric with several values has one for each step."""
+
+    name: str
+    parameters: dict[str, str] = field(default_factory=dict)
+    metrics: dict[str, list[float]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def describe(self, **parameters: Any) -> None:
+        for key, value in parameters.items():
+            if value is not None:
+                text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+                self.parameters[slug(key)] = text[:LONGEST_PARAMETER]
+
+    def measure(self, value: float | None, *name: str) -> None:
+        if value is not None:
+            self.metrics.setdefault("/".join(map(slug, name)), []).append(float(value))
+
+
+class Cases:
+    """The parent holds the study's settings and whatever is pooled over all of it."""
+
+    def __init__(
+        self, database: Database, run: Record, add_results: Callable[["Cases"], None]
+    ) -> None:
+        self._database, self._run = database, run
+        self._buildings = {row["building"]: row for row in self.rows("v_run_building")}
+        study = json.loads(run["study_definition"])
+        self._shared = {"study": run["study"], "kind": run["kind"], "seed": run["seed"]}
+        settings = {
+            k: v for k, v in study.items() if k not in ("name", "paper", "marks", "buildings")
+        }
+        self._shared |= _flat({key: settings[key] for key in ("sampling",) if key in settings})
+        self.parent = Case(run["study"] + (" (rerun)" if run["parent_run_id"] else ""))
+        self.parent.describe(**_flat(settings) | self._shared, building=POOLED)
+        self.children: dict[tuple[tuple[str, str], ...], Case] = {}
+        for name in COUNTS:
+            self.parent.measure(sum(row[name] for row in self.counts()), name)
+        add_results(self)
+        self._add_warnings()
+
+    def case(self, building: str | None, **place: str | None) -> Case:
+        key = tuple((k, v) for k, v in {"building": building, **place}.items() if v)
+        if all(value == POOLED for _, value in key):
+            return self.parent
+        if key not in self.children:
+            case = self.children[key] = Case(" / ".join(value for _, value in key))
+            case.describe(**self._shared, **dict(key))
+            if row := self._buildings.get(building):
+                case.describe(storeys=row["storeys"], height_m=row["height_m"])
+                case.describe(**_flat({"building": json.loads(row["definition"])}))
+                case.measure(row["period_1_s"], "period_1_s")
+                case.measure(row["mass_ratio_1"], "mass_ratio_1")
+        return self.children[key]
+
+    def rows(self, view: str, order: str = "position") -> list[Record]:
+        query = f"SELECT * FROM {view} WHERE run_id = :run_id ORDER BY {order}"
+        return self._database.select(query, run_id=self._run["run_id"])
+
+    def _add_warnings(self) -> None:
+        """A child has those of its own building, and those of the whole run."""
+        found = warnings_of(self._database, self._run["run_id"])
+        for key, case in [((), self.parent), *self.children.items()]:
+            building = dict(key).get("building", POOLED)
+            own = [
+                row for row in found if building == POOLED or row["building"] in (None, building)
+            ]
+            case.measure(sum(row["count"] for row in own), "warnings")
+            case.warnings = [row["text"] for row in own]
+
+    def counts(self) -> list[Record]:
+        """The analyses of each building under each load pattern."""
+        return self._database.select(
+            """SELECT building, load_pattern, COUNT(*) AS analyses, SUM(seconds) AS solver_seconds,
+                COUNT(CASE WHEN outcome <> 'completed' THEN 1 END) AS analyses_failed
+            FROM v_analysis WHERE run_id = :run_id AND procedure <> 'modal'
+            GROUP BY building, load_pattern ORDER BY building, load_pattern""",
+            run_id=self._run["run_id"],
+        )
+
+
+def _flat(table: dict[str, Any]) -> dict[str, Any]:
+    return {dotted(map(str, path)): value for path, value in leaves(table) if value not in ("", [])}

@@ -1,0 +1,51 @@
+"""Passes on what the solver doubted, and stops a run whose models or analyses give nothing."""
+
+import logging
+
+from tracker.engine.context import RunContext
+from tracker.engine.evaluation import readable_log
+from tracker.errors import SeistrackError
+from tracker.store.doubts import warnings_of
+
+log = logging.getLogger(__name__)
+
+
+def require_models(context: RunContext) -> None:
+    """A model's checks are told, and one that cannot be built stops the run, before any sample."""
+    for warning in warnings_of(context.database, context.run_id):
+        if warning["procedure"] == "modal":
+            log.warning("%s", warning["text"])
+    query = "SELECT * FROM v_analysis WHERE run_id = :run_id AND procedure = 'modal' AND outcome = 'crashed'"
+    for row in context.select(query):
+        raise SeistrackError(
+            f"the model of {row['building']} cannot be built: {row['stop_reason']}\n"
+            f"{readable_log(row['log'])}".strip()
+        )
+
+
+def require_results(context: RunContext) -> None:
+    """Warns of analyses that did not complete, and fails a run in which none gave anything."""
+    outcomes = context.select(
+        """SELECT outcome, COUNT(*) AS count, MIN(stop_reason) AS reason FROM v_analysis
+        WHERE run_id = :run_id AND procedure <> 'modal' GROUP BY outcome ORDER BY outcome"""
+    )
+    failures = "; ".join(
+        f"{row['count']} {row['outcome']} (such as: {row['reason']})"
+        for row in outcomes
+        if row["outcome"] != "completed"
+    )
+    if failures and not any(row["outcome"] == "completed" for row in outcomes):
+        raise SeistrackError(
+            f"run {context.run_id}: no analysis completed: {failures}.{why_not_converged(context)}"
+        )
+    for warning in warnings_of(context.database, context.run_id):
+        if warning["procedure"] not in (None, "modal"):
+            log.warning("%s", warning["text"])
+    if failures:
+        context.warn("incomplete-analyses", f"Not every analysis completed: {failures}.")
+
+
+def why_not_converged(context: RunContext) -> str:
+    """The solver's own account, to follow an error's message: a line for each building."""
+    found = warnings_of(context.database, context.run_id)
+    return "".join(f"\n{row['text']}" for row in found if row["code"] == "no-convergence")

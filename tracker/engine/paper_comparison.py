@@ -1,0 +1,56 @@
+"""Sets a run beside its paper: the published values, and whether each claim holds."""
+
+import re
+
+from tracker.engine.context import RunContext
+from tracker.errors import InputError
+from tracker.spec.study import Claim, Paper
+from tracker.store.database import Record
+
+COMPUTED_DIGITS = 10
+"""A database may add up an average in any order, which shows in the digits beyond these."""
+
+
+def compare_with_paper(context: RunContext, paper: Paper) -> None:
+    computed = {
+        (exhibit, str(row["row_key"]), str(row["column_key"])): row["computed"]
+        for exhibit, sql in paper.computed.items()
+        for row in _ask(context, f"computed.{exhibit}", sql, "row_key", "column_key", "computed")
+    }
+    published = []
+    for position, value in enumerate(paper.published):
+        ours = computed.get((value.exhibit, value.row_key, value.column_key))
+        ours = None if ours is None else float(f"{float(ours):.{COMPUTED_DIGITS}g}")
+        cell = value.model_dump(exclude={"value"})
+        published.append(cell | {"position": position, "published": value.value, "computed": ours})
+    context.insert("published_value", published)
+    context.insert("claim", [_judge(context, *numbered) for numbered in enumerate(paper.claims)])
+
+
+def _judge(context: RunContext, position: int, claim: Claim) -> Record:
+    place = f"claims[{position}]"
+    row: Record = {"position": position, "claim": claim.claim, "query": claim.sql}
+    found = _ask(context, place, claim.sql, "holds")
+    if not found or found[0]["holds"] is None:
+        return row | {"evidence": "This run lacks the results to tell."}
+
+    def fill(field: re.Match[str]) -> str:
+        value = found[0][field[1]]
+        return "none" if value is None else format(value, field[2] or "")
+
+    try:
+        evidence = re.sub(r"\{(\w+)(?::([+]?(?:\.\d)?[efg%]))?\}", fill, claim.evidence)
+    except (KeyError, ValueError) as error:
+        raise InputError(f"paper.{place}.evidence does not match its query: {error}.") from None
+    return row | {"holds": found[0]["holds"], "evidence": evidence}
+
+
+def _ask(context: RunContext, place: str, sql: str, *wanted: str) -> list[Record]:
+    """A paper's queries come from a file, so they get the same read-only access as a user's."""
+    try:
+        with context.database.stream(sql, {"run_id": context.run_id}) as (columns, found):
+            if not set(wanted) <= set(columns):
+                raise InputError(f"the query must give the columns {', '.join(wanted)}.")
+            return [dict(zip(columns, row, strict=True)) for row in found]
+    except InputError as error:
+        raise InputError(f"paper.{place}: {error}") from None

@@ -1,0 +1,98 @@
+"""Stores a study's inputs as rows, and asks for the modes of its buildings."""
+
+import json
+from typing import Any
+
+from sqlalchemy import Connection
+
+from tracker.engine.evaluation import Request
+from tracker.hashing import canonical, digest
+from tracker.spec.base import dotted
+from tracker.spec.study import Study
+from tracker.store import rows
+
+
+def study_row(study: Study, source: str) -> rows.Values:
+    definition = study.as_json()
+    return {
+        "name": study.name,
+        "kind": study.kind,
+        "title": study.title,
+        "citation": study.paper.citation if study.paper else None,
+        "exhibits": study.paper.exhibits if study.paper else None,
+        "hash": digest(definition),
+        "definition": definition,
+        "source": source,
+    }
+
+
+def store_inputs(connection: Connection, run_id: str, study: Study) -> None:
+    inputs = []
+    for position, (path, value) in enumerate(study.inputs()):
+        mark, note = study.mark_of(path)
+        row: rows.Values = {"input": dotted(path), "value": json.dumps(value, ensure_ascii=False)}
+        inputs.append(row | {"position": position, "mark": mark, "note": note})
+    rows.insert(connection, "study_input", inputs, run_id=run_id)
+
+    for position, (name, building) in enumerate(study.buildings.items()):
+        definition = building.definition() | {
+            k: v for k, v in building.realise().model.items() if k == "code"
+        }
+        row = {
+            "name": name,
+            "parent": building.parent,
+            "type": building.type,
+            "material": building.material,
+            "storeys": building.size()[0],
+            "height_m": building.size()[1],
+            "hash": digest(definition),
+            "definition": canonical(definition),
+        }
+        link = {"building": name, "building_id": rows.share(connection, "building", row)}
+        rows.insert(connection, "run_building", [link], run_id=run_id, position=position)
+
+    for name in study.buildings or [""]:
+        _store_variables(connection, run_id, study, name)
+
+
+def _store_variables(connection: Connection, run_id: str, study: Study, building: str) -> None:
+    variables = [
+        {
+            "variable": name,
+            "position": position,
+            "distribution": variable.distribution,
+            "mean": variable.mean,
+            "sd": variable.marginal.sd,
+            "unit": variable.unit,
+            "parameters": ", ".join(variable.sets + variable.scales),
+        }
+        for position, (name, variable) in enumerate(study.variables_of(building).items())
+    ]
+    rows.insert(connection, "random_variable", variables, run_id=run_id, building=building)
+    joint = study.joint(building)
+    correlations = [
+        {
+            "first_variable": pair.between[0],
+            "second_variable": pair.between[1],
+            "rho": pair.rho,
+            "normal_rho": joint.normal_correlation[tuple(map(joint.names.index, pair.between))],
+        }
+        for pair in study.correlations
+    ]
+    rows.insert(connection, "correlation", correlations, run_id=run_id, building=building)
+
+
+def modal_requests(study: Study) -> list[Request]:
+    """The views find a building's periods by this label."""
+    return [
+        Request("modal", modal_inputs(study, name), f"{name} / modes", {"building": name})
+        for name in study.buildings
+        if not study.is_external
+    ]
+
+
+def modal_inputs(study: Study, name: str) -> dict[str, Any]:
+    """A type of building may have itself checked, for what the study will do with it."""
+    building = study.buildings[name]
+    check = building.checked_for(study.use_of_buildings(), study.names_in_formulas())
+    return {"model": building.realise().model} | check

@@ -1,0 +1,144 @@
+"""Takes a run of any kind from its start, or from where it was interrupted, to its seal."""
+
+import contextlib
+import logging
+import secrets
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from tracker.engine import planning
+from tracker.engine.context import RunContext
+from tracker.engine.evaluation import Evaluator
+from tracker.engine.kind import Kind
+from tracker.engine.outcomes import require_models, require_results
+from tracker.engine.paper_comparison import compare_with_paper
+from tracker.engine.parent_analyses import ParentAnalyses
+from tracker.engine.progress import Progress
+from tracker.environment import describe_environment
+from tracker.errors import InputError, StorageError
+from tracker.execution.executor import Executor
+from tracker.paths import without_folders
+from tracker.spec.loading import StudyFile
+from tracker.store import liveness, rows, runs
+from tracker.store.database import Database
+from tracker.store.trust import remember_code
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """Makes a run a rerun: of which run, what it keeps of it, and what it does before its seal."""
+
+    parent_run_id: str
+    kept: ParentAnalyses
+    conclude: Callable[[RunContext], None]
+
+
+def run_study(
+    database: Database,
+    file: StudyFile,
+    kind: Kind,
+    executor: Executor,
+    *,
+    show_progress: bool,
+    repeat: Repeat | None = None,
+) -> str:
+    """Returns the run's id. Whatever stops it, the analyses that ended are kept."""
+    study = file.study
+    parent_run_id = repeat.parent_run_id if repeat else None
+    if study.is_external and repeat is None:
+        raise InputError(
+            f"{study.name} has external buildings, whose curves your own solver gives: see Tracker.start."
+        )
+    if study.buildings and not study.is_external:
+        executor.solver_version()
+    if repeat is None:
+        remember_code(database, study)
+    with (
+        open_run(database, file, parent_run_id) as run_id,
+        contextlib.closing(Progress(study.name, visible=show_progress)) as progress,
+    ):
+        kept = repeat.kept if repeat else None
+        evaluator = Evaluator(database, run_id, executor, progress, study, kept)
+        context = RunContext(database, run_id, study, evaluator.evaluate, parent_run_id)
+        context.evaluate(planning.modal_requests(study))
+        require_models(context)
+        kind.execute(context, study)
+        with database.write() as connection:
+            evaluator.drop_unclaimed_links(connection)
+        conclude(context)
+        if repeat is not None:
+            repeat.conclude(context)
+    return run_id
+
+
+def conclude(context: RunContext) -> None:
+    require_results(context)
+    if context.study.paper is not None:
+        compare_with_paper(context, context.study.paper)
+
+
+@contextlib.contextmanager
+def open_run(database: Database, file: StudyFile, parent_run_id: str | None) -> Iterator[str]:
+    """A live run: sealed if the block ends well, and otherwise marked so that it can resume."""
+    with contextlib.ExitStack() as held:
+        run_id = None if parent_run_id else _resume(database, file, held)
+        if run_id is None:
+            run_id = secrets.token_hex(6)
+            held.enter_context(liveness.claim(database, run_id))
+            _create(database, run_id, file, parent_run_id)
+        try:
+            yield run_id
+            with database.write() as connection:
+                runs.finish(connection, run_id)
+        except BaseException as error:
+            failed = isinstance(error, Exception) and not isinstance(error, StorageError)
+            message = without_folders(str(error)) if failed else None
+            # If this fails too, the run is found dead by its lock.
+            with contextlib.suppress(StorageError), database.write() as connection:
+                runs.set_status(connection, run_id, "failed" if failed else "interrupted", message)
+            if isinstance(error, StorageError):
+                raise StorageError(
+                    f"{error} Run {run_id} keeps what it had stored; once that is put right, "
+                    "the same command carries on."
+                ) from error
+            raise
+
+
+def _resume(database: Database, file: StudyFile, held: contextlib.ExitStack) -> str | None:
+    query = """
+        SELECT run_id FROM v_run
+        WHERE study_hash = :hash AND status <> 'finished' AND parent_run_id IS NULL
+        ORDER BY started_at DESC"""
+    study_hash = planning.study_row(file.study, file.source)["hash"]
+    for run in database.select(query, hash=study_hash):
+        with contextlib.ExitStack() as trial:
+            free = trial.enter_context(liveness.claim(database, run["run_id"]))
+            # Its owner may have finished it between the query and the claim.
+            if free and run in database.select(query, hash=study_hash):
+                with database.write() as connection:
+                    runs.delete_rows(connection, run["run_id"], keep_plan=True)
+                    runs.set_status(connection, run["run_id"], "running")
+                held.enter_context(trial.pop_all())
+                log.info("Carrying on with run %s.", run["run_id"])
+                return str(run["run_id"])
+    return None
+
+
+def _create(database: Database, run_id: str, file: StudyFile, parent_run_id: str | None) -> None:
+    with database.write() as connection:
+        run = {
+            "id": run_id,
+            "study_id": rows.share(
+                connection, "study", planning.study_row(file.study, file.source)
+            ),
+            "environment_id": rows.share(connection, "environment", describe_environment()),
+            "parent_run_id": parent_run_id,
+            "status": "running",
+            "seed": file.study.seed,
+            "command": file.command,
+            "started_at": rows.now(),
+        }
+        rows.insert(connection, "run", [run])
+        planning.store_inputs(connection, run_id, file.study)

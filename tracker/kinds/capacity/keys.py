@@ -1,0 +1,134 @@
+"""The keys of a capacity study."""
+
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import AfterValidator, Field, model_validator
+
+from tracker.assessment.pushover_keys import (
+    DamageIndex,
+    LimitState,
+    OwnPattern,
+    Pattern,
+    PushoverOptions,
+)
+from tracker.spec.base import (
+    ONE_OR_MORE,
+    Count,
+    Name,
+    Spec,
+    SpecError,
+    as_spelt,
+    require_choice,
+    require_distinct,
+)
+from tracker.spec.own_keys import require_own_model, require_response
+from tracker.spec.study import POOLED, Study
+
+MOST_SAMPLES, QUICK_SAMPLES = 100_000, 12
+PatternName = Annotated[Name, AfterValidator(lambda name: as_spelt(name, get_args(Pattern)))]
+"""Another solver's patterns may have any name."""
+
+
+class Sampling(Spec):
+    """`samples` counts random samples; `points` counts the points on each axis of a point
+    estimate, and `compare_on` names the buildings that get a Latin hypercube beside it. The
+    median model is analysed too, as sample 0, except where the samples are `given` curves."""
+
+    method: Literal[
+        "correlation-controlled-lhs", "lhs", "monte-carlo", "point-estimate", "given"
+    ] = "correlation-controlled-lhs"
+    samples: Annotated[Count, Field(le=MOST_SAMPLES)] = 100
+    points: Annotated[Count, Field(ge=2, le=15)] = 5
+    compare_on: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
+
+
+TEN_LIMIT_STATES = {
+    "LS1": LimitState(criterion="drift", drift_pct=100 / 550),
+    "LS2": LimitState(criterion="drift", drift_pct=1.0),
+    "LS3": LimitState(criterion="drift", drift_pct=2.0),
+    "LS4": LimitState(criterion="drift", drift_pct=4.0, or_curve_end=True),
+    "LS5": LimitState(criterion="first-cracking"),
+    "LS6": LimitState(criterion="first-yield"),
+    "LS7": LimitState(criterion="asce41-yield"),
+    "LS8": LimitState(criterion="park-yield"),
+    "LS9": LimitState(criterion="peak"),
+    "LS10": LimitState(criterion="fall", fall=0.2),
+}
+
+
+def _fewer_samples(study: "CapacityStudy") -> dict[str, Any]:
+    most = max(len(building.variables) for building in study.buildings.values())
+    return {"sampling": {"samples": min(study.sampling.samples, max(QUICK_SAMPLES, most + 2))}}
+
+
+class CapacityStudy(Study):
+    """`resamples` is the size of the bootstrap behind each fit's intervals."""
+
+    takes_external_buildings = True
+    quick_changes = _fewer_samples
+
+    kind: Literal["capacity"]
+    load_patterns: Annotated[tuple[PatternName, ...], ONE_OR_MORE, Field(min_length=1)] = (
+        "uniform",
+    )
+    sampling: Sampling = Sampling()
+    pushover: PushoverOptions = PushoverOptions()
+    limit_states: Annotated[dict[Name, LimitState], Field(min_length=1, max_length=100)] = (
+        TEN_LIMIT_STATES
+    )
+    resamples: Annotated[Count, Field(le=10_000)] = 1000
+    damage_index: DamageIndex | None = None
+
+    @model_validator(mode="after")
+    def _runnable(self) -> Self:
+        if not self.buildings:
+            raise SpecError("is missing; a capacity study needs at least one.", "buildings")
+        require_distinct(self.load_patterns, "load_patterns")
+        for index, pattern in enumerate(self.load_patterns):
+            if not self.is_external or pattern == POOLED:
+                require_choice(pattern, get_args(OwnPattern), "load_patterns", index)
+                require_own_model(self, pattern, "load_patterns", index)
+        if self.sampling.method == "given" and not (
+            self.is_external and not any(b.variables for b in self.buildings.values())
+        ):
+            raise SpecError(
+                'is "given", which is for external buildings with no variables.',
+                "sampling",
+                "method",
+            )
+        for name in self.sampling.compare_on:
+            require_choice(name, self.buildings, "sampling", "compare_on")
+        if self.sampling.compare_on and self.sampling.method != "point-estimate":
+            raise SpecError('goes only with method = "point-estimate".', "sampling", "compare_on")
+        sampled = [name for name in self.buildings if self.random_samples(name)]
+        most = max((len(self.variables_of(name)) for name in sampled), default=0)
+        samples = self.sampling.samples
+        if self.sampling.method not in ("lhs", "monte-carlo") and 0 < samples <= most:
+            raise SpecError(
+                f"is {samples}; controlling the correlation of {most} variables takes at least "
+                f'{most + 1}. Use more, or method = "lhs".',
+                "sampling",
+                "samples",
+            )
+        for name, state in self.limit_states.items():
+            require_response(self, state.response, "limit_states", name, "response")
+            for key, limit in (("drift_pct", "max_drift_pct"), ("fall", "fall")):
+                if (value := getattr(state, key) or 0) > getattr(self.pushover, limit):
+                    message = f"is {value:g}, but the push stops before it. Raise pushover.{limit}."
+                    raise SpecError(message, "limit_states", name, key)
+        return self
+
+    def use_of_buildings(self) -> dict[str, Any]:
+        return {"patterns": self.load_patterns}
+
+    def random_samples(self, building: str) -> int:
+        if self.sampling.method == "given":
+            return self.sampling.samples
+        sampled = self.sampling.method != "point-estimate" or building in self.sampling.compare_on
+        return self.sampling.samples if sampled and self.variables_of(building) else 0
+
+    def pushover_options(self) -> dict[str, float]:
+        """The options as the solver gets them: it also passes every limit state's drift."""
+        drifts = [state.drift_pct or 0.0 for state in self.limit_states.values()]
+        furthest = max(self.pushover.min_drift_pct, *drifts)
+        return self.pushover.for_solver() | {"min_drift_pct": furthest}

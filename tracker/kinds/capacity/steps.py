@@ -1,0 +1,94 @@
+"""The steps of a capacity study: sample, push, read the limit states, and fit."""
+
+from functools import partial
+
+from tracker.assessment.capacity_fits import add_capacity_cases
+from tracker.assessment.limit_states import store_limit_states
+from tracker.assessment.pushovers import pushover_requests
+from tracker.assessment.samples import EXAMPLE_BUILDINGS, median_and_hypercube
+from tracker.engine.context import Point, RunContext
+from tracker.engine.kind import Kind
+from tracker.engine.mlflow_cases import COUNTS, Cases
+from tracker.kinds.capacity.fits import store_capacity_models
+from tracker.kinds.capacity.keys import CapacityStudy
+from tracker.probability.point_estimates import axis_points
+
+
+def execute(context: RunContext, study: CapacityStudy) -> None:
+    if study.is_external:
+        _take_parents_curves(context, study)
+    else:
+        _push_samples(context, study)
+    derive(context, study)
+
+
+def _take_parents_curves(context: RunContext, study: CapacityStudy) -> None:
+    """Curves from outside cannot be solved again, so a rerun repeats what follows from them."""
+    for building in study.buildings:
+        context.samples(building, partial(draw_samples, study, building))
+    for table in ("run_analysis", "run_source_file"):
+        found = context.database.select(
+            f"SELECT * FROM {table} WHERE run_id = :id", id=context.parent_run_id
+        )
+        reused = {"reused": True} if table == "run_analysis" else {}
+        context.insert(table, [row | reused | {"run_id": context.run_id} for row in found])
+
+
+def _push_samples(context: RunContext, study: CapacityStudy) -> None:
+    options = study.pushover_options()
+    context.evaluate(
+        [
+            request
+            for building in study.buildings
+            for point in context.samples(building, partial(draw_samples, study, building))
+            for request in pushover_requests(study, building, study.load_patterns, point, options)
+        ]
+    )
+
+
+def derive(context: RunContext, study: CapacityStudy) -> None:
+    store_limit_states(context, study.limit_states, study.damage_index)
+    store_capacity_models(context, study)
+
+
+def count_analyses(study: CapacityStudy) -> dict[str, int]:
+    samples = sum(
+        (study.sampling.method != "given") + study.random_samples(name) + _axis_count(study, name)
+        for name in study.buildings
+    )
+    return {"pushover": samples * len(study.load_patterns)}
+
+
+def draw_samples(study: CapacityStudy, building: str) -> list[Point]:
+    """The median model, any random samples, then any point-estimate points."""
+    if study.sampling.method == "given":
+        return [Point(number, "random", {}) for number in range(1, study.sampling.samples + 1)]
+    points = median_and_hypercube(
+        study, building, study.random_samples(building), study.sampling.method
+    )
+    if _axis_count(study, building):
+        joint = study.joint(building)
+        plan = axis_points(len(joint.names), study.sampling.points)
+        for values, axis, weight in zip(
+            joint.from_standard(plan.standard), plan.axes, plan.weights, strict=True
+        ):
+            named = dict(zip(joint.names, map(float, values), strict=True))
+            points.append(Point(len(points), "point-estimate", named, joint.names[axis], weight))
+    return points
+
+
+def _axis_count(study: CapacityStudy, building: str) -> int:
+    if study.sampling.method != "point-estimate":
+        return 0
+    return len(study.buildings[building].variables) * (study.sampling.points // 2 * 2)
+
+
+def _add_cases(cases: Cases) -> None:
+    for name in COUNTS:
+        for row in cases.counts():
+            cases.case(row["building"], load_pattern=row["load_pattern"]).measure(row[name], name)
+    add_capacity_cases(cases)
+
+
+EXAMPLE = {"buildings": EXAMPLE_BUILDINGS, "sampling": {"samples": 3}, "resamples": 20}
+CAPACITY = Kind(CapacityStudy, execute, _add_cases, EXAMPLE, count_analyses)

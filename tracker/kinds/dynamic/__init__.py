@@ -1,0 +1,1 @@
+"""The kind `dynamic-fragility`: response histories of records scaled to rising intensities."""

@@ -1,0 +1,36 @@
+"""What MLflow is told of a reliability study: a case for each limit state and scenario."""
+
+from tracker.engine.mlflow_cases import Cases
+from tracker.store.database import split
+
+
+def add_reliability_cases(cases: Cases) -> None:
+    """`pf` is FORM's, or without FORM the first method's. `form_beta` has a step for each
+    iteration, and is left out for a search that did not converge."""
+    steps = split(cases.rows("v_form_iteration", "iteration"), "reliability_result_id")
+    points = split(cases.rows("v_design_point"), "reliability_result_id")
+    for result in cases.rows("v_reliability", "position, method"):
+        case = cases.case(
+            result["building"], limit_state=result["limit_state"], scenario=result["scenario"]
+        )
+        case.describe(formula=result["formula"], distribution=result["distribution"])
+        for name in ("beta", "pf", "pf_high", "cov", "evaluations", "converged"):
+            case.measure(result[name], f"{name}_by_method", result["method"])
+        if "pf" not in case.metrics:
+            case.measure(result["pf"], "pf")
+        own = result["reliability_result_id"]
+        for step in steps.get(own, []):
+            case.measure(
+                step["beta"], "form_beta" if result["converged"] else "form_beta_unconverged"
+            )
+            case.measure(step["g"], "form_g")
+        for point in points.get(own, []):
+            case.measure(point["importance"], "importance", point["variable"])
+    for row in cases.rows("v_scenario", "parameter"):
+        case = cases.case(row["building"], limit_state=row["limit_state"], scenario=row["scenario"])
+        case.describe(**{f"sweep.{row['parameter']}": row["value"]})
+    for surface in cases.rows("v_response_surface"):
+        for name in ("r2", "q2"):
+            cases.parent.measure(
+                surface[name], name, *filter(None, [surface["building"], surface["surface"]])
+            )

@@ -1,0 +1,239 @@
+"""The keys of a reliability study."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
+
+from tracker.assessment.pushover_keys import OwnPattern, PushoverOptions
+from tracker.kinds.reliability.response_keys import CURVE_QUANTITIES, Design, Response, Surface
+from tracker.probability.joint import Joint
+from tracker.probability.marginals import Family
+from tracker.probability.surfaces import term_names
+from tracker.spec.base import (
+    ONE_OR_MORE,
+    Count,
+    Name,
+    Number,
+    Positive,
+    Spec,
+    SpecError,
+    describe,
+    require_choice,
+    require_distinct,
+    show,
+    suggest,
+)
+from tracker.spec.formulas import CONSTANTS, Formula, FormulaText, parse
+from tracker.spec.own_keys import require_own_model, require_response
+from tracker.spec.study import Study
+from tracker.spec.variables import Variable, joint_of
+
+FAMILY_SWEEP = "distribution"
+BASE_SCENARIO = "base"
+MOST_CASES = 2000
+Method = Literal["form", "sorm", "monte-carlo", "importance-sampling"]
+Methods = Annotated[tuple[Method, ...], ONE_OR_MORE, Field(min_length=1)]
+
+
+class Failure(Spec):
+    """Failure is where `formula` is at most 0. `methods` replaces the study's."""
+
+    formula: FormulaText
+    methods: Methods | None = None
+
+    @property
+    def parsed(self) -> Formula:
+        return parse(self.formula)
+
+
+def _as_table(value: Any) -> Any:
+    return {"formula": value} if isinstance(value, str) else value
+
+
+class FormSettings(Spec):
+    """In standard deviations. The `model_` values apply where each evaluation is an analysis,
+    whose result is too rough for small differences."""
+
+    max_iterations: Annotated[Count, Field(ge=1, le=10_000)] = 100
+    tolerance: Annotated[Number, Field(ge=1e-8, le=1)] = 1e-5
+    model_tolerance: Annotated[Number, Field(ge=1e-8, le=1)] = 0.02
+    model_difference: Annotated[Positive, Field(le=2)] = 0.2
+
+
+class SampleCounts(Spec):
+    """`on_model` replaces both of the others where each sample is an analysis."""
+
+    monte_carlo: Annotated[Count, Field(ge=1, le=100_000_000)] = 1_000_000
+    importance: Annotated[Count, Field(ge=2, le=100_000_000)] = 20_000
+    on_model: Annotated[Count, Field(ge=2, le=100_000)] = 200
+
+
+@dataclass(frozen=True)
+class Case:
+    """One limit state of one building, at one value of each swept setting that it depends on."""
+
+    building: str
+    limit_state: str
+    swept: tuple[tuple[str, float | str], ...]
+
+    @property
+    def scenario(self) -> str:
+        parts = (f"{k}={v if isinstance(v, str) else format(v, '.12g')}" for k, v in self.swept)
+        return ", ".join(parts) or BASE_SCENARIO
+
+
+class ReliabilityStudy(Study):
+    """A formula may name variables, `parameters`, `surfaces` and `responses`.
+
+    `sweep` gives a list of values to any parameter, or to `distribution`, which changes the
+    family of every variable and keeps its two moments.
+    """
+
+    kind: Literal["reliability"]
+    methods: Methods = ("form",)
+    limit_states: Annotated[
+        dict[Name, Annotated[Failure, BeforeValidator(_as_table)]], Field(min_length=1)
+    ]
+    parameters: dict[Name, Number] = {}
+    sweep: dict[Name, Annotated[tuple[Any, ...], ONE_OR_MORE, Field(min_length=1)]] = {}
+    form: FormSettings = FormSettings()
+    samples: SampleCounts = SampleCounts()
+    design: Design = Design()
+    surfaces: dict[Name, Surface] = {}
+    responses: dict[Name, Response] = {}
+    load_pattern: OwnPattern = "triangular"
+    pushover: PushoverOptions = PushoverOptions()
+
+    @model_validator(mode="after")
+    def _runnable(self) -> Self:
+        if self.responses and not self.buildings:
+            raise SpecError("need a building to be the responses of.", "responses")
+        require_own_model(self, self.load_pattern, "load_pattern")
+        self._check_responses()
+        self._check_sweep()
+        for building in self.buildings or [""]:
+            if not self.variables_of(building):
+                raise SpecError("is missing; a reliability study needs at least one.", "variables")
+            self._check_names(building)
+            self._check_surfaces(building)
+        for number, case in enumerate(self.cases()):
+            if number == MOST_CASES:
+                raise SpecError(f"makes more than the limit of {MOST_CASES} cases.", "sweep")
+            self.joint_of_case(case)
+        return self
+
+    def use_of_buildings(self) -> dict[str, Any]:
+        return {"patterns": [self.load_pattern]}
+
+    def names_in_formulas(self) -> set[str]:
+        return {name for failure in self.limit_states.values() for name in failure.parsed.names}
+
+    def cases(self) -> Iterator[Case]:
+        for building, name in product(self.buildings or [""], self.limit_states):
+            keys = [key for key in self.sweep if key in {FAMILY_SWEEP, *self._names_behind(name)}]
+            for values in product(*(self.sweep[key] for key in keys)):
+                yield Case(building, name, tuple(zip(keys, values, strict=True)))
+
+    def joint_of_case(self, case: Case) -> Joint:
+        variables = dict(self.variables_of(case.building))
+        if family := dict(case.swept).get(FAMILY_SWEEP):
+            for name, variable in variables.items():
+                try:
+                    variables[name] = Variable.model_validate(
+                        variable.model_dump() | {"distribution": family}
+                    )
+                except ValidationError as error:
+                    raise SpecError(describe(error, ("variables", name))[0]) from None
+        return joint_of(variables, self.correlations)
+
+    def methods_of(self, limit_state: str) -> tuple[Method, ...]:
+        return self.limit_states[limit_state].methods or self.methods
+
+    def basis_of(self, limit_state: str) -> str:
+        """What g is computed from: `model`, `surface` or `formula`."""
+        names = set(self.limit_states[limit_state].parsed.names)
+        if names & set(self.responses):
+            return "model"
+        return "surface" if names & set(self.surfaces) else "formula"
+
+    def _names_behind(self, limit_state: str) -> list[str]:
+        names = self.limit_states[limit_state].parsed.names
+        responses = [self.responses[name] for name in names if name in self.responses]
+        return [*names, *(name for response in responses for name in response.parameters)]
+
+    def _check_responses(self) -> None:
+        for key, response in self.responses.items():
+            for name, building in self.buildings.items():
+                own = building.response_names()
+                if response.quantity in CURVE_QUANTITIES and response.quantity in map(
+                    str.lower, own
+                ):
+                    message = f"is also the name of a response of {name}. Rename that one."
+                    raise SpecError(message, "responses", key, "quantity")
+                if response.quantity not in (known := (*CURVE_QUANTITIES, *own)):
+                    raise SpecError(
+                        f"is {show(response.quantity)}, which is not a quantity of {name}. "
+                        + suggest(response.quantity, known),
+                        *("responses", key, "quantity"),
+                    )
+            if response.quantity not in CURVE_QUANTITIES:
+                require_response(self, response.quantity, "responses", key, "quantity")
+            if response.at is not None:
+                require_response(self, response.at.response, "responses", key, "at", "response")
+
+    def _check_sweep(self) -> None:
+        used = {name for state in self.limit_states for name in self._names_behind(state)}
+        for key, values in self.sweep.items():
+            if key in self.variables or key not in {*used, FAMILY_SWEEP}:
+                message = f"must be `{FAMILY_SWEEP}`, or a parameter that a limit state uses."
+                raise SpecError(message, "sweep", key)
+            for index, value in enumerate(values):
+                if key == FAMILY_SWEEP:
+                    require_choice(value, get_args(Family), "sweep", key)
+                    continue
+                try:
+                    TypeAdapter(Number).validate_python(value)
+                except ValidationError as error:
+                    raise SpecError(describe(error, ("sweep", key, index))[0]) from None
+            require_distinct(values, "sweep", key)
+
+    def _check_names(self, building: str) -> None:
+        constants = dict.fromkeys([*self.parameters, *(k for k in self.sweep if k != FAMILY_SWEEP)])
+        known = [*self.variables_of(building), *constants, *self.surfaces, *self.responses]
+        for name in known:
+            if known.count(name) > 1:
+                raise SpecError(f"{name} names more than one thing, so a formula cannot use it.")
+        for key, response in self.responses.items():
+            fitted = any(surface.response == key for surface in self.surfaces.values())
+            for name in response.parameters:
+                if name not in constants or (fitted and name in self.sweep):
+                    message = f"uses {name}, which is not a {'fixed ' * fitted}parameter."
+                    raise SpecError(message, "responses", key)
+        for key, failure in self.limit_states.items():
+            require_distinct(self.methods_of(key), "methods")
+            for name in failure.parsed.names:
+                if name not in known and name not in CONSTANTS:
+                    message = f"uses {name}, which is not defined. {suggest(name, known)}"
+                    raise SpecError(message, "limit_states", key)
+            if not set(failure.parsed.names) & (set(known) - set(constants)):
+                raise SpecError("depends on nothing random.", "limit_states", key)
+
+    def _check_surfaces(self, building: str) -> None:
+        variables = self.variables_of(building)
+        terms = len(term_names(list(variables)))
+        for name, surface in self.surfaces.items():
+            if surface.response is not None:
+                require_choice(surface.response, self.responses, "surfaces", name, "response")
+            if surface.coefficients is not None and len(surface.coefficients) != terms:
+                order = ", ".join(term_names(list(variables)))
+                raise SpecError(f"must be {terms}, for {order}.", "surfaces", name, "coefficients")
+            if surface.has_points:
+                count = len(self.design.points_of(variables))
+                if surface.values is not None and len(surface.values) != count:
+                    message = f"has {len(surface.values)} entries for {count} design points."
+                    raise SpecError(message, "surfaces", name, "values")
+                if surface.coefficients is None and count < terms:
+                    raise SpecError(f"has {count} points; a quadratic needs {terms}.", "design")

@@ -1,0 +1,80 @@
+"""Pushes a reliability study's points, and reads its responses from the stored curves."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from tracker.assessment.limit_states import StoredPushover, limit_state_row, stored_pushovers
+from tracker.assessment.pushovers import pushover_request
+from tracker.engine.context import Point, RunContext
+from tracker.kinds.reliability.keys import ReliabilityStudy
+from tracker.kinds.reliability.response_keys import CURVE_QUANTITIES, Response
+from tracker.structures.limit_states import Curve, first_crossing
+
+
+def push_points(
+    context: RunContext, study: ReliabilityStudy, points: Sequence[tuple[str, Point]]
+) -> list[StoredPushover]:
+    """For pairs of a building and one of its stored samples."""
+    options = study.pushover.for_solver()
+    requests = [
+        pushover_request(study, name, study.load_pattern, point, options) for name, point in points
+    ]
+    ids = context.evaluate(list({request.label: request for request in requests}.values()))
+    found = {pushover.label: pushover for pushover in stored_pushovers(context, ids)}
+    return [found[request.label] for request in requests]
+
+
+def read_response(
+    response: Response, pushover: StoredPushover, parameters: Mapping[str, Any]
+) -> float:
+    """A displacement is infinite where the frame never carries the shear, which is a failure of
+    the frame. Any response is NaN where the analysis cannot tell, which is not. An own response
+    counts as a displacement."""
+    curve = pushover.curve
+    own = pushover.responses.get(response.quantity)
+    if curve is None or (own is None and response.quantity not in CURVE_QUANTITIES):
+        return math.nan
+    is_past_peak = pushover.completed and curve.peak().status == "reached"
+    if response.at is not None:
+        row = limit_state_row(response.at, pushover)
+        if row["capacity"] is None or row["lower_bound"]:
+            return math.nan
+        drift_pct, shear_kn = row["drift_pct"], row["base_shear_kn"]
+    elif response.within is not None:
+        along = pushover.roof_m if response.within_roof_m else curve.drift_pct
+        limit = float(response.within(parameters))
+        if not limit > 0 or (along.max() < limit and not is_past_peak):
+            return math.nan
+        drift_pct, shear_kn = _strongest_within(
+            curve, first_crossing(along, curve.drift_pct, limit)
+        )
+    else:
+        shear_kn = response.at_shear_kn or (response.at_weight_ratio or 0) * pushover.weight_kn
+        drift_pct = first_crossing(curve.base_shear_kn, curve.drift_pct, shear_kn)
+        if drift_pct is None:
+            sense = 1.0 if own is None else own[np.argmax(curve.base_shear_kn)] - own[0]
+            return math.copysign(math.inf, sense) if is_past_peak else math.nan
+    if own is not None:
+        value = first_crossing(curve.drift_pct, own, drift_pct)
+        return math.nan if value is None else value
+    roof_m = first_crossing(curve.drift_pct, pushover.roof_m, drift_pct)
+    return {
+        "drift_pct": drift_pct,
+        "roof_m": math.nan if roof_m is None else roof_m,
+        "base_shear_kn": shear_kn,
+        "weight_ratio": shear_kn / pushover.weight_kn,
+    }[response.quantity]
+
+
+def _strongest_within(curve: Curve, drift_pct: float | None) -> tuple[float, float]:
+    points = np.column_stack([curve.drift_pct, curve.base_shear_kn])
+    if drift_pct is not None:
+        edge = [drift_pct, curve.at_drift(drift_pct).base_shear_kn]
+        points = np.vstack(
+            [points[: np.argmax(curve.drift_pct >= drift_pct)], np.array(edge, dtype=float)]
+        )
+    drift, shear = points[np.argmax(points[:, 1])]
+    return float(drift), float(shear)

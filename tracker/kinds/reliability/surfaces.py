@@ -1,0 +1,145 @@
+"""Runs a design of experiments, and fits and stores a study's response surfaces."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from tracker.assessment.limit_states import StoredPushover
+from tracker.engine.context import Point, RunContext
+from tracker.kinds.reliability.keys import ReliabilityStudy
+from tracker.kinds.reliability.response_keys import Surface
+from tracker.kinds.reliability.responses import push_points, read_response
+from tracker.probability.streams import Array
+from tracker.probability.surfaces import explained, fit_quadratic, predict, term_names
+
+POOR_Q2 = 0.8
+
+
+@dataclass(frozen=True)
+class StoredSurface:
+    """`coefficients` is None if there is no fit. `box` has the lowest and highest of each
+    variable among the points behind it, if any are known."""
+
+    id: str
+    coefficients: Array | None
+    box: tuple[Array, Array] | None
+    predicts_badly: bool
+
+
+def store_surfaces(
+    context: RunContext, study: ReliabilityStudy, building: str
+) -> dict[str, StoredSurface]:
+    points: list[Point] = []
+    if any(surface.has_points for surface in study.surfaces.values()):
+        points = context.samples(building, partial(_design_points, study, building))
+    pushovers: list[StoredPushover] = []
+    if any(surface.response for surface in study.surfaces.values()):
+        pushovers = push_points(context, study, [(building, point) for point in points])
+    return {
+        name: _store_surface(context, study, building, name, position, surface, points, pushovers)
+        for position, (name, surface) in enumerate(study.surfaces.items())
+    }
+
+
+def _design_points(study: ReliabilityStudy, building: str) -> list[Point]:
+    variables = study.variables_of(building)
+    return [
+        Point(number, "design", dict(zip(variables, map(float, values), strict=True)))
+        for number, values in enumerate(study.design.points_of(variables), start=1)
+    ]
+
+
+def _store_surface(
+    context: RunContext,
+    study: ReliabilityStudy,
+    building: str,
+    name: str,
+    position: int,
+    surface: Surface,
+    points: list[Point],
+    pushovers: list[StoredPushover],
+) -> StoredSurface:
+    variables = list(study.variables_of(building))
+    points = points if surface.has_points else []
+    where = np.array([list(point.values.values()) for point in points]).reshape(-1, len(variables))
+    observed = np.array(
+        [
+            read_response(study.responses[surface.response], each, study.parameters)
+            for each in pushovers
+        ]
+        if surface.response
+        else surface.values or []
+    )
+    usable = np.isfinite(observed)
+    left_out = np.full(len(points), np.nan)
+    coefficients = None if surface.coefficients is None else np.array(surface.coefficients)
+    if coefficients is None and (fit := fit_quadratic(where[usable], observed[usable])):
+        coefficients, left_out[usable] = fit.coefficients, fit.left_out
+    predicted = (
+        np.full(len(points), np.nan) if coefficients is None else predict(coefficients, where)
+    )
+    r2, q2 = (
+        explained(errors[usable], observed[usable]) if usable.any() else math.nan
+        for errors in (observed - predicted, left_out)
+    )
+
+    is_fitted = surface.coefficients is None
+    predicts_badly = not q2 >= POOR_Q2 if is_fitted else r2 < POOR_Q2
+    note = _note(observed, has_fit=coefficients is not None, predicts_badly=predicts_badly)
+    if note:
+        context.warn("doubtful-surface", f"Surface {name}: {note}", building)
+    row = {"building": building, "surface": name, "position": position, "r2": r2, "q2": q2}
+    row |= {"source": "fitted" if is_fitted else "given", "note": note}
+    [stored] = context.insert(
+        "response_surface", [row | {"n": usable.sum(), "n_excluded": (~usable).sum()}]
+    )
+    owner = {"response_surface_id": stored["id"]}
+    if coefficients is not None:
+        named = enumerate(zip(term_names(variables), coefficients, strict=True))
+        context.insert(
+            "surface_term",
+            [owner | {"position": n, "term": t, "coefficient": c} for n, (t, c) in named],
+        )
+    context.insert(
+        "surface_point",
+        [
+            owner
+            | {"building": building, "sample": point.sample, "status": _status(observed[index])}
+            | {"label": pushovers[index].label if surface.response else None}
+            | {
+                "observed": observed[index],
+                "predicted": predicted[index],
+                "left_out_error": left_out[index],
+            }
+            for index, point in enumerate(points)
+        ],
+    )
+    query = """SELECT coefficient FROM surface_term
+        WHERE run_id = :run_id AND response_surface_id = :id ORDER BY position"""
+    read_back = [term["coefficient"] for term in context.select(query, id=stored["id"])]
+    box = (where[usable].min(axis=0), where[usable].max(axis=0)) if usable.any() else None
+    return StoredSurface(
+        stored["id"], np.array(read_back) if read_back else None, box, predicts_badly
+    )
+
+
+def _status(value: float) -> str:
+    return "used" if math.isfinite(value) else "no-result" if math.isnan(value) else "never-reached"
+
+
+def _note(observed: Array, *, has_fit: bool, predicts_badly: bool) -> str | None:
+    notes = []
+    if never := np.isinf(observed).sum():
+        notes.append(
+            f"{never} of {len(observed)} frames never reach the base shear. They have failed, but "
+            "have no displacement to fit and are left out, so the surface is too hopeful near them."
+        )
+    if unknown := np.isnan(observed).sum():
+        notes.append(f"{unknown} of {len(observed)} analyses gave no value, and are left out.")
+    if not has_fit:
+        notes.append("The points that are left do not fix a quadratic.")
+    elif predicts_badly:
+        notes.append(f"It predicts badly: its Q2, or R2 if given, is not {POOR_Q2} or more.")
+    return " ".join(notes) or None

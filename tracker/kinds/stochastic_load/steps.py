@@ -1,0 +1,216 @@
+"""The kind `pushover-fragility`. A load pattern's shape does not change with intensity, so one
+pushover of each sample serves every intensity, and only cheap sampling is done on top."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tracker.assessment.capacity_fits import METHODS
+from tracker.assessment.fragility_fits import add_fragility_cases, store_fragility_model
+from tracker.assessment.pushovers import pushover_request
+from tracker.assessment.samples import median_and_hypercube
+from tracker.buildings.steel_frame.keys import SteelFrame
+from tracker.engine.context import Point, RunContext
+from tracker.engine.evaluation import Request
+from tracker.engine.kind import Kind
+from tracker.errors import SeistrackError
+from tracker.hashing import rounded
+from tracker.kinds.stochastic_load.hinge_demands import DemandCurve, demand_curves
+from tracker.kinds.stochastic_load.history_check import check_load_model, store_artificial_records
+from tracker.kinds.stochastic_load.keys import HingeLimit, PushoverFragilityStudy
+from tracker.kinds.stochastic_load.load_model import LoadModel, load_model
+from tracker.kinds.stochastic_load.target_displacement import VALID_UP_TO, target_cov, target_factor
+from tracker.probability.fragility import fit_fragility
+from tracker.probability.streams import Array, Stream
+
+GROUP = "load-model"
+FIRST_DRAWS = 16
+NEGLIGIBLE_PF = 1e-6
+
+
+@dataclass(frozen=True)
+class Pushed:
+    curve: DemandCurve | None
+    overstrength: float
+
+
+def execute(context: RunContext, study: PushoverFragilityStudy) -> None:
+    store_artificial_records(context, study)
+    for name, building in study.buildings.items():
+        load = load_model(context, study, name)
+        points = context.samples(name, partial(median_and_hypercube, study, name, study.pushovers))[
+            1:
+        ]
+        nominal = building.realise().model
+        nominal["steel"]["overstrength"] = 1.0
+        requests = [_request(study, name, load, point) for point in points]
+        plain = {
+            "model": nominal,
+            "load_pattern": "first-mode",
+            "options": study.pushover.for_solver(),
+        }
+        link = {"building": name, "load_pattern": "first-mode"}
+        nominal_id, *ids = context.evaluate(
+            [Request("pushover", plain, f"{name} / nominal", link), *requests]
+        )
+        yield_g = _first_yield_g(context, name, nominal_id, load)
+        steels = [request.inputs["model"]["steel"] for request in requests]
+        pushed = [
+            Pushed(curve, steel["overstrength"] * steel["fy_mpa"] / nominal["steel"]["fy_mpa"])
+            for curve, steel in zip(demand_curves(context, nominal, ids), steels, strict=True)
+        ]
+        for position, (state, limit) in enumerate(study.limit_states.items()):
+            place = {
+                "building": name,
+                "record_group": GROUP,
+                "limit_state": state,
+                "position": position,
+            }
+            labels = [request.label for request in requests]
+            _store_fragility(context, study, place, limit, load, yield_g, pushed, labels)
+        check_load_model(context, study, name, load, yield_g, nominal, points)
+
+
+def count_analyses(study: PushoverFragilityStudy) -> dict[str, int]:
+    check = study.check
+    histories = check.records + (2 * check.records + check.material_samples) * len(
+        check.ductilities
+    )
+    counts = {
+        "pushover": 1 + study.pushovers,
+        "response-history": histories if check.records else 0,
+    }
+    return {procedure: count * len(study.buildings) for procedure, count in counts.items()}
+
+
+def _request(
+    study: PushoverFragilityStudy, building: str, load: LoadModel, point: Point
+) -> Request:
+    request = pushover_request(study, building, "stochastic", point, study.pushover.for_solver())
+    return replace(
+        request,
+        inputs={**request.inputs, "mode_accelerations": load.accelerations(point)},
+        cost=30.0,
+    )
+
+
+def _first_yield_g(context: RunContext, building: str, analysis_id: str, load: LoadModel) -> float:
+    query = "SELECT roof_m FROM v_damage_event WHERE analysis_id = :id AND event = 'first-yield' AND roof_m > 0"
+    for event in context.database.select(query, id=analysis_id):
+        return rounded(event["roof_m"] / load.elastic_roof_m(1.0), 6)
+    raise SeistrackError(
+        f"the nominal pushover of {building} found no first yield, which the load model is built on."
+    )
+
+
+def _store_fragility(
+    context: RunContext,
+    study: PushoverFragilityStudy,
+    place: dict[str, Any],
+    limit: HingeLimit,
+    load: LoadModel,
+    yield_g: float,
+    pushed: Sequence[Pushed],
+    labels: Sequence[str],
+) -> None:
+    points, by_pushover = [], []
+    for level in study.intensities_g:
+        stream = context.stream("targets", repr(level))
+        means, columns = _sample(
+            study, limit, pushed, load.elastic_roof_m(level), level / yield_g, stream
+        )
+        notes = [columns.pop("note")]
+        if np.mean([level / yield_g > VALID_UP_TO * each.overstrength for each in pushed]) > 0:
+            notes.append(f"Beyond the load model's range of {VALID_UP_TO:g} times first yield.")
+        points.append(
+            place
+            | columns
+            | {"record": "", "intensity_g": level, "note": " ".join(filter(None, notes)) or None}
+        )
+        by_pushover.append(means)
+    stored = context.insert("fragility_point", points)
+    if flagged := [f"{point['intensity_g']:g}" for point in points if point["note"]]:
+        context.warn(
+            "noted-results",
+            f"{place['limit_state']} has a note at {', '.join(flagged)} g; see v_fragility_point.",
+            place["building"],
+        )
+    matrix, levels_g = np.array(by_pushover).T, np.array(study.intensities_g)
+    inputs = [{"fragility_point_id": row["id"]} for row in stored] + [
+        {"label": label} for label in labels
+    ]
+    for method in METHODS:
+        fit = fit_fragility(method, levels_g, matrix, study.resamples, context.stream("bootstrap"))
+        columns = {"im": load.im, "method": method, "preferred": method == "mle", "n": len(pushed)}
+        store_fragility_model(
+            context,
+            place | columns | {"n_excluded": np.isnan(matrix).sum()},
+            fit,
+            inputs,
+            levels_g[-1],
+        )
+
+
+def _sample(
+    study: PushoverFragilityStudy,
+    limit: HingeLimit,
+    pushed: Sequence[Pushed],
+    elastic_m: float,
+    ductility: float,
+    stream: Stream,
+) -> tuple[Array, dict[str, Any]]:
+    """Each pushover's probability of failure, from lognormal targets whose number doubles until
+    the estimate is good enough. Also gives columns of `fragility_point`."""
+    sums, squares = np.zeros((2, len(pushed)))
+    drawn, batch = 0, FIRST_DRAWS
+    while True:
+        for index, each in enumerate(pushed):
+            spread = math.sqrt(math.log1p(target_cov(ductility, each.overstrength) ** 2))
+            scatter = np.exp(spread * stream.child(index, drawn).normal(batch) - spread**2 / 2)
+            targets_m = elastic_m * target_factor(ductility, each.overstrength) * scatter
+            found = each.curve.probability(limit, targets_m) if each.curve else np.full(1, np.nan)
+            sums[index] += found.sum()
+            squares[index] += (found**2).sum()
+        drawn = batch = drawn + batch
+        means, known = sums / drawn, ~np.isnan(sums)
+        if not known.any():
+            return means, {
+                "method": "no-result",
+                "note": "No pushover reaches this intensity's targets.",
+            }
+        pf = float(means[known].mean())
+        variances = np.maximum(squares[known] / drawn - means[known] ** 2, 0)
+        cov = math.sqrt(variances.sum() / (drawn - 1)) / known.sum() / pf if pf else 0.0
+        is_enough = cov <= study.sampling.cov or pf < NEGLIGIBLE_PF
+        if is_enough or 2 * drawn * len(pushed) > study.sampling.most:
+            break
+    with warnings.catch_warnings(action="ignore"):
+        between = means[known].std(ddof=1) / math.sqrt(known.sum()) / pf if pf else None
+    columns = {
+        "method": "sampled",
+        "pf": min(pf, 1.0),
+        "cov": cov,
+        "pushover_cov": between,
+        "trials": drawn * known.sum(),
+    }
+    return means, columns | {
+        "note": None if is_enough else "Sampling stopped at its limit, short of the CoV asked for."
+    }
+
+
+EXAMPLE_FACTOR = {"distribution": "lognormal", "mean": 1.0, "cov": 0.3}
+EXAMPLE = {
+    "buildings": {"frame": SteelFrame.example | {"type": "steel-frame"}},
+    "spectrum": {"type": 1, "ground": "B", "ag_g": 0.3},
+    "intensities_g": [0.5, 1.0, 1.5],
+    "limit_states": {"hinge": {"check": "rotation", "nominal": 0.02, "factor": EXAMPLE_FACTOR}},
+    "pushovers": 3,
+}
+STOCHASTIC_LOAD = Kind(
+    PushoverFragilityStudy, execute, add_fragility_cases, EXAMPLE, count_analyses
+)

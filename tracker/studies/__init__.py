@@ -1,1 +1,0 @@
-"""Each kind of study, and the machinery that runs any of them."""
