@@ -5,7 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree import ElementTree
+from typing import Protocol
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from tracker.errors import InputError
 from tracker.formats.tabular import write_csv
@@ -19,8 +20,8 @@ PELICUN_DEMANDS = {
     ROOF_DRIFT: ("Peak Roof Drift Ratio", "rad"),
 }
 NRML = "http://openquake.org/xmlns/nrml/0.5"
-TAIL = 5.0
-"""OpenQuake is given the range of this many deviations either side of the medians."""
+NRML_RANGE_BETAS = 5.0
+"""How far a function's range of intensities reaches on either side of its medians."""
 
 
 @dataclass(frozen=True)
@@ -33,44 +34,31 @@ class Fragility:
     states: dict[str, tuple[float, float]]
 
 
+class FragilityWriter(Protocol):
+    def __call__(self, path: Path, fragilities: Sequence[Fragility], description: str) -> None:
+        """`description` names the runs, for a format that has a place for it."""
+
+
 def identifier(name: str) -> str:
-    """pelicun splits its ids at hyphens."""
+    """A name as an id in an exported file. It has no hyphens, as pelicun splits its ids at them."""
     return slug(name).replace("-", "_")
 
 
-def write_pelicun(path: Path, fragilities: Sequence[Fragility]) -> None:
+def write_pelicun(path: Path, fragilities: Sequence[Fragility], description: str) -> None:
     most = max(len(each.states) for each in fragilities)
-    columns = [
-        "ID",
-        "Incomplete",
-        "Demand-Type",
-        "Demand-Unit",
-        "Demand-Offset",
-        "Demand-Directional",
-    ]
-    columns += [
-        f"LS{n}-{part}" for n in range(1, most + 1) for part in ("Family", "Theta_0", "Theta_1")
-    ]
+    columns = ["ID", "Incomplete"]
+    columns += [f"Demand-{part}" for part in ("Type", "Unit", "Offset", "Directional")]
+    for number in range(1, most + 1):
+        columns += [f"LS{number}-{part}" for part in ("Family", "Theta_0", "Theta_1")]
     rows = []
     for each in fragilities:
-        demand = PELICUN_DEMANDS.get(each.demand) or (
-            f"Peak Spectral Acceleration|{measure_named(each.demand).period_s:.2f}",
-            "g",
-        )
-        states = [
-            value for median, beta in each.states.values() for value in ("lognormal", median, beta)
-        ]
-        rows.append(
-            [
-                identifier(each.name),
-                0,
-                *demand,
-                0,
-                1,
-                *states,
-                *[None] * 3 * (most - len(each.states)),
-            ]
-        )
+        demand = PELICUN_DEMANDS.get(each.demand)
+        if demand is None:
+            demand = f"Peak Spectral Acceleration|{measure_named(each.demand).period_s:.2f}", "g"
+        row = [identifier(each.name), 0, *demand, 0, 1]
+        for median, beta in each.states.values():
+            row += ["lognormal", median, beta]
+        rows.append(row + [None] * (len(columns) - len(row)))
     with path.open("w", encoding="utf-8", newline="") as file:
         write_csv(file, columns, rows)
 
@@ -87,37 +75,26 @@ def write_nrml(path: Path, fragilities: Sequence[Fragility], description: str) -
             raise InputError(
                 f"NRML needs the same limit states throughout, but {each.name} has {', '.join(each.states)}."
             )
-    root = ElementTree.Element("nrml", xmlns=NRML)
-    model = ElementTree.SubElement(
+    root = Element("nrml", xmlns=NRML)
+    model = SubElement(
         root, "fragilityModel", id="seistrack", assetCategory="buildings", lossCategory="structural"
     )
-    ElementTree.SubElement(model, "description").text = re.sub(
-        r"[\x00-\x1f\ufffe\uffff]", " ", description
-    )
-    ElementTree.SubElement(model, "limitStates").text = " ".join(
-        identifier(name).replace(".", "_") for name in states
-    )
+    SubElement(model, "description").text = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", description)
+    state_ids = [identifier(name).replace(".", "_") for name in states]
+    SubElement(model, "limitStates").text = " ".join(state_ids)
     for each in fragilities:
-        function = ElementTree.SubElement(
-            model,
-            "fragilityFunction",
-            id=identifier(each.name),
-            format="continuous",
-            shape="logncdf",
-        )
-        ends = [
-            median * math.exp(side * TAIL * beta)
-            for median, beta in each.states.values()
-            for side in (-1, 1)
-        ]
-        ElementTree.SubElement(
-            function, "imls", imt=each.demand, minIML=f"{min(ends):.6g}", maxIML=f"{max(ends):.6g}"
-        )
-        for name, (median, beta) in each.states.items():
+        about = {"id": identifier(each.name), "format": "continuous", "shape": "logncdf"}
+        function, curves = SubElement(model, "fragilityFunction", about), each.states.values()
+        low = min(median * math.exp(-NRML_RANGE_BETAS * beta) for median, beta in curves)
+        high = max(median * math.exp(NRML_RANGE_BETAS * beta) for median, beta in curves)
+        SubElement(function, "imls", imt=each.demand, minIML=f"{low:.6g}", maxIML=f"{high:.6g}")
+        for state_id, (median, beta) in zip(state_ids, curves, strict=True):
             mean = median * math.exp(beta**2 / 2)
-            moments = {"mean": repr(mean), "stddev": repr(mean * math.sqrt(math.expm1(beta**2)))}
-            ElementTree.SubElement(
-                function, "params", {"ls": identifier(name).replace(".", "_"), **moments}
-            )
-    ElementTree.indent(root)
-    ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+            deviation = mean * math.sqrt(math.expm1(beta**2))
+            SubElement(function, "params", ls=state_id, mean=repr(mean), stddev=repr(deviation))
+    indent(root)
+    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+
+
+FORMATS: dict[str, FragilityWriter] = {"pelicun": write_pelicun, "nrml": write_nrml}
+"""By the name that `export --format` takes."""

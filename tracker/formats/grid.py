@@ -16,14 +16,19 @@ from tracker.formats.text import decode
 LARGEST_FILE_BYTES = 200_000_000
 LARGEST_WORKBOOK_BYTES = 1_000_000_000
 MOST_ROWS, MOST_COLUMNS = 2_000_000, 2000
+Rows = list[list[str | float]]
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
+WITH_MARK = re.compile(r"[-+]?[\d ']*[.,][\d.,]*([eE][-+]?\d+)?%?")
+LETTER = r"[^\W\d_eE]"
+"""Any but the e of an exponent."""
 NOT_FINITE = re.compile(r"[-+]?(nan(\(ind\))?|inf(inity)?|1\.#(ind|inf|qnan)\d*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Line:
-    """A row that is not empty. `numbers` has None for each cell that is not a number."""
+    """A row that is not empty. `number` is its place in the file, counting from 1. `numbers` has
+    each cell's value, or None where the cell is not a number."""
 
     number: int
     cells: list[str]
@@ -31,30 +36,38 @@ class Line:
 
     @property
     def is_data(self) -> bool:
-        return all(
-            value is not None for cell, value in zip(self.cells, self.numbers, strict=True) if cell
-        )
+        """Whether every cell is a number or is empty."""
+        pairs = zip(self.cells, self.numbers, strict=True)
+        return all(value is not None for cell, value in pairs if cell)
 
     @property
     def values(self) -> list[float]:
         return [value for value in self.numbers if value is not None]
+
+    def number_at(self, column: int) -> float | None:
+        return self.numbers[column] if column < len(self.numbers) else None
 
     @property
     def text(self) -> str:
         return " ".join(filter(None, self.cells))
 
 
+Sheets = list[list[Line]]
+
+
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_sheets(data: bytes, path: Path, decimal: str | None = None) -> dict[str, list[Line]]:
-    """A text file has one sheet, with an empty name. `decimal` settles a doubt about its numbers."""
+def read_sheets(data: bytes, path: Path, decimal: str | None = None) -> Sheets:
+    """The sheets that are not empty; a text file is one. `decimal` is the mark, if it is known."""
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is {decimal}; it must be . or ,")
     if is_workbook(data):
-        return {name: _lines(rows, path, decimal) for name, rows in _workbook(data, path).items()}
-    return {"": read_lines(decode(data, path), path, decimal)}
+        sheets = [_lines(rows, path, decimal) for rows in _workbook(data, path)]
+    else:
+        sheets = [read_lines(decode(data, path), path, decimal)]
+    return [lines for lines in sheets if lines]
 
 
 def read_lines(text: str, path: Path, decimal: str | None = None) -> list[Line]:
@@ -68,12 +81,9 @@ def read_lines(text: str, path: Path, decimal: str | None = None) -> list[Line]:
     if separator is None:
         rows = [line.split() for line in lines]
     else:
+        text = "\n".join(lines)
         try:
-            rows = list(
-                csv.reader(
-                    io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True
-                )
-            )
+            rows = list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise InputError(f"{path}: is not a table: {error}.") from None
     return _lines([list(row) for row in rows], path, decimal, separator)
@@ -81,31 +91,21 @@ def read_lines(text: str, path: Path, decimal: str | None = None) -> list[Line]:
 
 def _separator(lines: list[str]) -> str | None:
     """Judged on the rows of numbers, since a title may hold anything. None is any white space."""
-    numeric = [
-        line
-        for line in lines[:5000]
-        if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d_eE]", line))
-    ]
-    sample = [
-        re.sub(r'"[^"]*"', "0", line).strip() for line in numeric or filter(str.strip, lines[:5000])
-    ]
-    for separator in ";\t|,":
-        if sum(separator in line for line in sample) > 0.6 * len(sample):
-            # In `0,5 300,2` the commas are decimal.
-            spaced = sum(bool(re.search(r"\d +[-+]?\d", line)) for line in sample) > 0.6 * len(
-                sample
-            )
-            return (
-                None
-                if separator == "," and spaced and not re.search(r", |[^\W\d_eE]", sample[-1])
-                else separator
-            )
-    return None
+    top = [line for line in lines[:5000] if line.strip()]
+    numeric = [t for t in top if len(re.findall(r"\d", t)) > len(re.findall(LETTER, t))]
+    sample = [re.sub(r'"[^"]*"', "0", line).strip() for line in numeric or top]
+
+    def in_most(pattern: str) -> bool:
+        return sum(bool(re.search(pattern, line)) for line in sample) > 0.6 * len(sample)
+
+    separator = next((each for each in ";\t|," if in_most(re.escape(each))), None)
+    # In `0,5 300,2` the commas are decimal.
+    if separator == "," and in_most(r"\d +[-+]?\d") and not re.search(f", |{LETTER}", sample[-1]):
+        return None
+    return separator
 
 
-def _lines(
-    rows: list[list[str | float]], path: Path, decimal: str | None, separator: str | None = None
-) -> list[Line]:
+def _lines(rows: Rows, path: Path, decimal: str | None, separator: str | None = None) -> list[Line]:
     if any(len(row) > MOST_COLUMNS for row in rows):
         raise InputError(f"{path}: has more than the limit of {MOST_COLUMNS} columns.")
     cleaned = [[_clean(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
@@ -123,19 +123,17 @@ def _clean(cell: str) -> str:
     return cell.strip().lstrip("'").strip()
 
 
-def _decimal_mark(rows: list[list[str | float]], path: Path, separator: str | None) -> str:
+def _decimal_mark(rows: Rows, path: Path, separator: str | None) -> str:
     """`1,234` and `1.234` can be read both ways; any number that cannot decides for the file."""
     proofs: dict[str, str] = {}
     doubtful: dict[str, str] = {}
     for number, row in enumerate(rows, start=1):
         for cell in row:
-            if isinstance(cell, str) and re.fullmatch(
-                r"[-+]?[\d ']*[.,][\d.,]*([eE][-+]?\d+)?%?", cell
-            ):
-                last = re.findall("[.,]", cell)[-1]
-                if cell.count(last) == 1 and re.search(r"\d", cell):
-                    is_open = GROUPED.fullmatch(cell) and len(re.findall("[.,]", cell)) == 1
-                    (doubtful if is_open else proofs).setdefault(last, f"{cell} on line {number}")
+            if isinstance(cell, str) and WITH_MARK.fullmatch(cell):
+                *others, last = re.findall("[.,]", cell)
+                if last not in others and re.search(r"\d", cell):
+                    ambiguous = GROUPED.fullmatch(cell) and not others
+                    (doubtful if ambiguous else proofs).setdefault(last, f"{cell} on line {number}")
     if len(proofs) == 2:
         raise InputError(
             f"{path}: has both {proofs['.']} and {proofs[',']}. Say which is the decimal mark with --decimal."
@@ -159,9 +157,8 @@ def _number(cell: str | float, decimal: str) -> float | None:
         return math.nan
     grouping = re.escape("," if decimal == "." else ".")
     text = re.sub(r"^\((.*)\)$", r"-\1", cell).removesuffix("%").strip()
-    if grouped := re.fullmatch(
-        rf"([-+]?\d{{1,3}}(?:[{grouping} '’]\d{{3}})+)({re.escape(decimal)}\d*)?", text
-    ):
+    in_thousands = rf"([-+]?\d{{1,3}}(?:[{grouping} '’]\d{{3}})+)({re.escape(decimal)}\d*)?"
+    if grouped := re.fullmatch(in_thousands, text):
         text = re.sub(r"[^-+\d]", "", grouped[1]) + (grouped[2] or "")
     elif decimal == "," and "." in text:
         return None
@@ -169,12 +166,12 @@ def _number(cell: str | float, decimal: str) -> float | None:
     return float(text) if NUMBER.fullmatch(text) else None
 
 
-def _workbook(data: bytes, path: Path) -> dict[str, list[list[str | float]]]:
+def _workbook(data: bytes, path: Path) -> list[Rows]:
     from openpyxl import load_workbook
 
     if not data.startswith(b"PK"):
         raise InputError(f"{path}: is an old or a protected Excel file. Save it as .xlsx or CSV.")
-    sheets: dict[str, list[list[str | float]]] = {}
+    sheets: list[Rows] = []
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > LARGEST_WORKBOOK_BYTES:
@@ -184,18 +181,17 @@ def _workbook(data: bytes, path: Path) -> dict[str, list[list[str | float]]]:
         with warnings.catch_warnings(action="ignore"):
             for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()
-                rows = sheets[sheet.title] = []
+                sheets.append([])
                 for row in sheet.iter_rows():
-                    rows.append([_cell(cell.value, cell.number_format) for cell in row])
-                    if len(rows) > MOST_ROWS:
+                    sheets[-1].append([_cell(cell.value, cell.number_format) for cell in row])
+                    if len(sheets[-1]) > MOST_ROWS:
                         raise InputError(f"{path}: has more than the limit of {MOST_ROWS:,} rows.")
     except InputError:
         raise
     except Exception as error:
         # A damaged workbook fails in the zip, XML or spreadsheet layer, each with its own errors.
-        raise InputError(
-            f"{path}: is not a readable .xlsx file ({type(error).__name__})."
-        ) from None
+        cause = type(error).__name__
+        raise InputError(f"{path}: is not a readable .xlsx file ({cause}).") from None
     return sheets
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 from tracker.formats.grid import Line
 
@@ -20,20 +21,17 @@ def data_rows(lines: list[Line]) -> tuple[list[Line], list[Line]]:
     for index, line in enumerate(lines):
         if line.is_data or index < first - 1:
             continue
-        is_aside = (
-            index < first
-            or line.text.startswith("#")
-            or (index > last and not re.match(r"[-+.]?\d", line.text))
-        )
+        is_footer = index > last and not re.match(r"[-+.]?\d", line.text)
+        is_aside = index < first or is_footer or line.text.startswith("#")
         if not is_aside or _is_damaged_row(line, lines[first]):
             raise ValueError(f"line {line.number}: {line.text[:40]!r} is not a row of numbers")
     return lines[:first], [lines[index] for index in numeric]
 
 
-def _is_damaged_row(line: Line, sound: Line) -> bool:
+def _is_damaged_row(line: Line, good: Line) -> bool:
     """A first or last row with a bad cell would otherwise pass for a header or a footer."""
     words = [c for c, value in zip(line.cells, line.numbers, strict=True) if c and value is None]
-    if len(words) + len(line.values) != len(sound.values):
+    if len(words) + len(line.values) != len(good.values):
         return False
     if all(NO_VALUE.fullmatch(word) for word in words):
         return True
@@ -41,10 +39,8 @@ def _is_damaged_row(line: Line, sound: Line) -> bool:
 
 
 def _without_remarks(lines: list[Line]) -> list[Line]:
-    """Empties each column that has a title, and only words beside the rows of numbers."""
-    shapes = [
-        tuple(n for n, value in enumerate(line.numbers) if value is not None) for line in lines
-    ]
+    """Blanks the columns of remarks: those with a title, and with only words in the rows of numbers."""
+    shapes = [tuple(n for n, v in enumerate(line.numbers) if v is not None) for line in lines]
     if not any(shapes):
         return lines
     [(usual, _)] = Counter(filter(None, shapes)).most_common(1)
@@ -62,9 +58,7 @@ def _without_remarks(lines: list[Line]) -> list[Line]:
     if not remarks:
         return lines
     kept = [
-        Line(
-            line.number, ["" if n in remarks else c for n, c in enumerate(line.cells)], line.numbers
-        )
+        replace(line, cells=["" if n in remarks else cell for n, cell in enumerate(line.cells)])
         if index >= start or len(line.cells) == width
         else line
         for index, line in enumerate(lines)
@@ -77,7 +71,5 @@ def column_titles(head: list[Line], width: int) -> list[str]:
     rows = [[cell for cell in line.cells if cell.strip("#")] for line in head[-2:]]
     with_units = r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*"
     rows = [re.findall(with_units, " ".join(row)) if len(row) > width else row for row in rows]
-    return [
-        " ".join(row[index] for row in rows if len(row) == width).replace("_", " ")
-        for index in range(width)
-    ]
+    rows = [row for row in rows if len(row) == width]
+    return [" ".join(row[index] for row in rows).replace("_", " ") for index in range(width)]

@@ -1,4 +1,4 @@
-"""Rows as CSV, JSON, aligned text and LaTeX. Text stays text in each."""
+"""Writes rows as CSV, JSON, aligned text and LaTeX, escaping what each would take for markup."""
 
 import csv
 import json
@@ -64,10 +64,10 @@ def write_csv(file: TextIO, columns: Row, rows: Iterable[Row]) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     writer = csv.writer(file, lineterminator="\n")
     for row in chain([columns], rows):
-        writer.writerow([_inert(plain(value)) for value in row])
+        writer.writerow([_escape_formula(plain(value)) for value in row])
 
 
-def _inert(value: Any) -> Any:
+def _escape_formula(value: Any) -> Any:
     formula = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
     return f"'{value}" if formula and not re.fullmatch(r"[-+][\d.]+(e[-+]?\d+)?", value) else value
 

@@ -2,6 +2,8 @@
 
 import codecs
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from tracker.errors import InputError
@@ -14,6 +16,15 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 log = logging.getLogger(__name__)
+
+
+@contextmanager
+def blaming(*paths: Path) -> Iterator[None]:
+    """Turns a reader's ValueError into an InputError that names the files."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{' and '.join(map(str, paths))}: {error}.") from None
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:

@@ -1,4 +1,4 @@
-"""Units as people write them, and what each is in seistrack's own."""
+"""Units as people write them, and their sizes in m, kN, percent of drift and g."""
 
 import re
 import unicodedata

@@ -10,6 +10,7 @@ FEWEST_POINTS, MOST_POINTS = 3, 200_000
 AT_REST = 1e-4
 """A base shear below this share of the peak is that of a gravity step."""
 ABSURD = 1e12
+"""No real value is this large, in any unit."""
 RUNAWAY = 100.0
 """A last step that goes this many times as far as all before it has diverged."""
 LARGEST_DRIFT_PCT = 50.0
@@ -36,40 +37,32 @@ class CleanCurve:
         return self.points[0]["drift_pct"] is not None
 
 
-def sound_rows(table: Array) -> int:
-    """How many rows there are before the nonsense that a diverged analysis ends with."""
+def rows_before_divergence(table: Array) -> int:
+    """A diverged analysis ends with rows that are huge or not numbers. Counts the rows before."""
+    sizes = np.abs(table)
     with np.errstate(invalid="ignore"):
-        bad = np.asarray(~(np.abs(table) < ABSURD).all(axis=1))
+        bad = np.asarray(~(sizes < ABSURD).all(axis=1))
     count = int(np.argmax(bad)) if bad.any() else len(table)
     if not bad[count:].all():
         raise ValueError(f"point {count + 1} is not a sensible number, and sound ones follow it")
-    while (
-        count > 4
-        and (np.abs(table[count - 1]) > RUNAWAY * np.abs(table[: count - 1]).max(axis=0)).any()
-    ):
+    while count > 4 and (sizes[count - 1] > RUNAWAY * sizes[: count - 1].max(axis=0)).any():
         count -= 1
     return count
 
 
 def clean_curve(raw: RawCurve) -> CleanCurve:
     """Raises ValueError for what is not a pushover curve."""
-    given = {
-        name: column
-        for name in ("base_shear_kn", "drift_pct", "roof_m")
-        if (column := getattr(raw, name)) is not None
-    }
-    if (
-        len(given) < 2
-        or len({np.shape(column) for column in given.values()}) > 1
-        or np.ndim(raw.base_shear_kn) != 1
-    ):
+    columns = {"base_shear_kn": raw.base_shear_kn, "drift_pct": raw.drift_pct, "roof_m": raw.roof_m}
+    given = {name: column for name, column in columns.items() if column is not None}
+    shapes = {np.shape(column) for column in given.values()}
+    if len(given) < 2 or len(shapes) > 1 or np.ndim(raw.base_shear_kn) != 1:
         raise ValueError(
             "a curve needs base shears, and as many storey drifts or roof displacements"
         )
     table, notes = np.column_stack(list(given.values())), list(raw.notes)
     if len(table) > MOST_POINTS:
         raise ValueError(f"has more than the limit of {MOST_POINTS:,} points")
-    count = sound_rows(table)
+    count = rows_before_divergence(table)
     diverged, table = count < len(table), table[:count]
     if diverged:
         notes.append("its last rows are from a diverged step, and were dropped")
@@ -89,9 +82,8 @@ def clean_curve(raw: RawCurve) -> CleanCurve:
     table = table[np.append(True, np.diff(table, axis=0).any(axis=1))]
     _require_pushover(dict(zip(given, table.T, strict=True)))
     blank: dict[str, float | None] = {"drift_pct": None, "roof_m": None}
-    return CleanCurve(
-        [blank | dict(zip(given, map(float, row), strict=True)) for row in table], diverged, notes
-    )
+    points = [blank | dict(zip(given, map(float, row), strict=True)) for row in table]
+    return CleanCurve(points, diverged, notes)
 
 
 def _require_pushover(columns: dict[str, Array]) -> None:

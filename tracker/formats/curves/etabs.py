@@ -1,13 +1,16 @@
 """A curve from the ETABS tables `Story Forces` and `Joint Displacements`."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from tracker.formats.curves.cleaning import RawCurve
-from tracker.formats.curves.options import CurveOptions, unit_in
-from tracker.formats.grid import Line
+from tracker.formats.curves.options import CurveOptions, paired, unit_in
+from tracker.formats.grid import Line, Sheets
+from tracker.formats.text import blaming
 from tracker.probability.streams import Array
 
 KEYS = ("story", "outputcase", "stepnumber")
@@ -15,7 +18,7 @@ FORCES, DISPLACEMENTS = ("vx", "vy"), ("ux", "uy")
 
 
 @dataclass(frozen=True)
-class Results:
+class Table:
     """The two horizontal values, by case, storey and step. Joints of a storey are averaged."""
 
     values: dict[str, dict[str, dict[float, Array]]]
@@ -26,22 +29,33 @@ def _name(cell: str) -> str:
     return "".join(cell.lower().partition("(")[0].split())
 
 
-def find_table(sheets: list[list[Line]], wanted: tuple[str, str]) -> Results | None:
+def detect(files: Mapping[Path, Sheets]) -> list[list[Path]]:
+    """The two tables may be in one file or in two."""
+    holders: dict[tuple[str, str], list[Path]] = {FORCES: [], DISPLACEMENTS: []}
+    for wanted, paths in holders.items():
+        for path, sheets in files.items():
+            with blaming(path):
+                if _find_table(sheets, wanted):
+                    paths.append(path)
+    what = "tables Story Forces and Joint Displacements"
+    return paired(holders[FORCES], holders[DISPLACEMENTS], what)
+
+
+def _find_table(sheets: Sheets, wanted: tuple[str, str]) -> Table | None:
     for lines in sheets:
         for place, line in enumerate(lines[:20]):
             if {*KEYS, *wanted} <= set(map(_name, line.cells)):
-                return _read(line, lines[place + 1 :], wanted)
+                return _read_table(line, lines[place + 1 :], wanted)
     return None
 
 
-def _read(header: Line, lines: list[Line], wanted: tuple[str, str]) -> Results:
+def _read_table(header: Line, lines: list[Line], wanted: tuple[str, str]) -> Table:
     at = {_name(cell): index for index, cell in enumerate(header.cells)}
     unit = unit_in(header.cells[at[wanted[0]]])
     found: defaultdict[tuple[str, str, float], list[list[float]]] = defaultdict(list)
     for line in lines:
-        padding = len(header.cells)
-        cells, numbers = line.cells + [""] * padding, line.numbers + [None] * padding
-        step, pair = numbers[at["stepnumber"]], [numbers[at[name]] for name in wanted]
+        cells = line.cells + [""] * len(header.cells)
+        step, *pair = (line.number_at(at[name]) for name in ("stepnumber", *wanted))
         if step is None or ("location" in at and cells[at["location"]].lower() != "bottom"):
             unit = unit or unit_in(cells[at[wanted[0]]])
         elif pair[0] is None or pair[1] is None:
@@ -51,41 +65,40 @@ def _read(header: Line, lines: list[Line], wanted: tuple[str, str]) -> Results:
     values: dict[str, dict[str, dict[float, Array]]] = {}
     for (case, storey, step), pairs in found.items():
         values.setdefault(case, {}).setdefault(storey, {})[step] = np.mean(pairs, axis=0)
-    return Results(values, unit)
+    return Table(values, unit)
 
 
-def read_etabs(forces: Results, moves: Results, options: CurveOptions) -> RawCurve:
+def read(files: list[Sheets], options: CurveOptions) -> RawCurve:
     """The push is along the axis with the larger shear. The base is the storey with the largest
     shear, and the floors are in the order of their displacement."""
+    forces, moves = _find_table(files[0], FORCES), _find_table(files[-1], DISPLACEMENTS)
+    assert forces and moves
     cases = [case for case in forces.values if case in moves.values]
-    chosen = [
-        case for case in cases if options.case is None or case.lower() == options.case.lower()
-    ]
+    chosen = [c for c in cases if options.case is None or c.lower() == options.case.lower()]
     if len(chosen) != 1:
         raise ValueError(
             f"has these cases with steps in both tables: {', '.join(cases) or 'none'}. Choose one with --case"
         )
-    by_storey = [*forces.values[chosen[0]].values(), *moves.values[chosen[0]].values()]
-    steps = sorted(by_storey[0])
-    if any(sorted(each) != steps for each in by_storey):
-        raise ValueError(f"the storeys of {chosen[0]} do not all have the same steps")
-    shears, floors = (
-        np.array([[each[step] for step in steps] for each in table.values[chosen[0]].values()])
-        for table in (forces, moves)
-    )
+    [case] = chosen
+    storeys, levels = forces.values[case], moves.values[case]
+    steps, *others = map(sorted, [*storeys.values(), *levels.values()])
+    if any(each != steps for each in others):
+        raise ValueError(f"the storeys of {case} do not all have the same steps")
+    shears = np.array([[each[step] for step in steps] for each in storeys.values()])
+    floors = np.array([[each[step] for step in steps] for each in levels.values()])
     # A diverged last step must not decide anything.
     sizes, sways = (np.median(np.abs(each), axis=1) for each in (shears, floors))
     base, axis = np.unravel_index(np.argmax(sizes), sizes.shape)
     order = [index for index in np.argsort(sways[:, axis], kind="stable") if sways[index, axis] > 0]
     if not order:
-        raise ValueError(f"nothing moves in {chosen[0]}")
+        raise ValueError(f"nothing moves in {case}")
     force, kilonewtons = options.unit_of("force", forces.unit, "Story Forces")
     length, metres = options.unit_of("length", moves.unit, "Joint Displacements")
     floors_m = metres * floors[order, :, axis].T
-    names = list(forces.values[chosen[0]])[base], list(moves.values[chosen[0]])[order[-1]]
+    bottom, roof = list(storeys)[base], list(levels)[order[-1]]
     notes = [
-        f"case {chosen[0]}, {FORCES[axis].upper()} at the bottom of {names[0]} as base shear in {force}",
-        f"{DISPLACEMENTS[axis].title()} of {names[1]} as roof displacement in {length}",
+        f"case {case}, {FORCES[axis].upper()} at the bottom of {bottom} as base shear in {force}",
+        f"{DISPLACEMENTS[axis].title()} of {roof} as roof displacement in {length}",
     ]
     drifts_pct = options.storey_drifts_pct(floors_m - floors_m[0] * (steps[0] == 0))
     return RawCurve(kilonewtons * shears[base, :, axis], drifts_pct, floors_m[:, -1], notes)

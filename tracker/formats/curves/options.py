@@ -1,15 +1,18 @@
-"""What a curve's file may not say."""
+"""What the user adds to curve files: their units, their columns, their heights and their pairing."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from tracker.errors import InputError
 from tracker.formats.units import DRIFTS, KILONEWTONS, METRES, spelling
 from tracker.probability.streams import Array
 
 UNITS = {"force": KILONEWTONS, "length": METRES, "drift": DRIFTS}
+EXAMPLES = {"force": "kN or kip", "length": "m, mm or in", "drift": "% or ratio"}
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,7 @@ class CurveOptions:
         if stated and given and UNITS[quantity][stated] != UNITS[quantity][given]:
             raise ValueError(f"{what} is in {stated}, but --unit is {given}")
         if (unit := stated or given) is None:
-            examples = {"force": "kN or kip", "length": "m, mm or in", "drift": "% or ratio"}[
-                quantity
-            ]
+            examples = EXAMPLES[quantity]
             raise ValueError(f"does not give the unit of {what}. Give it with --unit: {examples}")
         return unit.replace("kn", "kN").replace("mn", "MN"), UNITS[quantity][unit]
 
@@ -45,9 +46,17 @@ class CurveOptions:
                 f"has {floors_m.shape[1]} floors, but --storey-heights has {len(self.storey_heights_m)}"
             )
         with np.errstate(all="ignore"):
-            return 100 * np.abs(np.diff(floors_m, axis=1, prepend=0) / self.storey_heights_m).max(
-                axis=1
-            )
+            drifts = np.diff(floors_m, axis=1, prepend=0) / self.storey_heights_m
+            return 100 * np.abs(drifts).max(axis=1)
+
+
+def paired(first: list[Path], second: list[Path], what: str) -> list[list[Path]]:
+    """Pairs files in the order that the user gave them. A file that is in both lists stands alone."""
+    if len(first) != len(second):
+        raise InputError(
+            f"{(first + second)[-1]}: the {what} go in pairs, but there are {len(first)} and {len(second)}."
+        )
+    return [[a] if a == b else [a, b] for a, b in zip(first, second, strict=True)]
 
 
 def quantity_of(unit: str) -> str | None:
@@ -56,10 +65,8 @@ def quantity_of(unit: str) -> str | None:
 
 def unit_in(title: str) -> str | None:
     """A unit in brackets, or as a title's last word."""
-    candidates = [
-        *re.findall(r"[(\[]([^)\]]*)[)\]]", title),
-        *re.split(r"[\s,/]+", title.strip())[-1:],
-    ]
+    last_word = re.split(r"[\s,/]+", title.strip())[-1]
+    candidates = [*re.findall(r"[(\[]([^)\]]*)[)\]]", title), last_word]
     candidates += ["%"] * ("%" in title)
     found = [spelling(re.sub(r"(?i)^in +", "", each)) for each in candidates]
     return next((unit for unit in found if quantity_of(unit)), None)

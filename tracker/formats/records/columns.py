@@ -4,14 +4,15 @@ import re
 
 import numpy as np
 
-from tracker.formats.grid import Line
+from tracker.formats.grid import Line, is_workbook, read_lines, read_sheets
 from tracker.formats.layout import column_titles, data_rows
 from tracker.formats.records.channel import (
     FEWEST_POINTS,
     NOT_ACCELERATION,
     REAL,
     Channel,
-    RecordError,
+    RecordFile,
+    RecordFormat,
     real,
     require_acceleration,
 )
@@ -19,13 +20,24 @@ from tracker.formats.units import acceleration_unit_in
 from tracker.probability.streams import Array
 
 
-def read_columns(lines: list[Line]) -> list[Channel]:
+class Columns(RecordFormat):
     """Values alone, or times with one or more columns of values. A first row may give the count and
-    the time step."""
+    the time step. Its empty mark is found in any file."""
+
+    name, mark = "columns", ""
+
+    def read(self, file: RecordFile) -> list[Channel]:
+        if not is_workbook(file.data):
+            return _channels(read_lines(file.text, file.path, file.decimal))
+        sheets = read_sheets(file.data, file.path, file.decimal)
+        return [channel for lines in sheets for channel in _channels(lines)]
+
+
+def _channels(lines: list[Line]) -> list[Channel]:
     head, rows = data_rows(lines)
     table = [line.values for line in rows]
     if not table:
-        raise RecordError("has no numbers, and is in no format that seistrack knows")
+        raise ValueError("has no numbers, and is in no format that seistrack knows")
     notes = "\n".join(line.text for line in head)
     stated = re.search(rf"(?i)\b(?:dt|time ?step)\b\W*?(?:\(?s(?:ec)?\)?\W*?)?({REAL})", notes)
     points, step_s = None, real(stated[1]) if stated else None
@@ -37,7 +49,7 @@ def read_columns(lines: list[Line]) -> list[Channel]:
     width = len(table[0])
     for line, row in zip(rows, table, strict=True):
         if len(row) != width:
-            raise RecordError(
+            raise ValueError(
                 f"line {line.number} has {len(row)} values, where the rest have {width}"
             )
     titles = column_titles(head, width)
@@ -45,29 +57,18 @@ def read_columns(lines: list[Line]) -> list[Channel]:
     times = np.array([row[clock] for row in table])
     has_times = width > 1 and len(times) > 2 and bool(np.mean(np.diff(times) > 0) > 0.9)
     if not has_times and width > 1:
-        raise RecordError(
+        raise ValueError(
             "has several columns, and none is time. Give one column, or time and values"
         )
     if has_times:
         step_s = _even_step(times, rows) / (1000 if re.search(r"(?i)\bms\b", titles[clock]) else 1)
-    series = [
-        index
-        for index in range(width)
-        if not ((has_times and index == clock) or NOT_ACCELERATION.search(titles[index]))
-    ]
+    others = [index for index in range(width) if not (has_times and index == clock)]
+    series = [index for index in others if not NOT_ACCELERATION.search(titles[index])]
     require_acceleration("" if series else titles[-1])
     if not re.search(r"(?i)\bacc", notes):
         require_acceleration(notes)
-    return [
-        Channel(
-            [row[index] for row in table],
-            step_s,
-            acceleration_unit_in(titles[index]) or acceleration_unit_in(notes),
-            points,
-            titles[index],
-        )
-        for index in series
-    ]
+    units = [acceleration_unit_in(title) or acceleration_unit_in(notes) for title in titles]
+    return [Channel([row[n] for row in table], step_s, units[n], points, titles[n]) for n in series]
 
 
 def _even_step(times: Array, rows: list[Line]) -> float:
@@ -77,7 +78,6 @@ def _even_step(times: Array, rows: list[Line]) -> float:
         gaps = np.abs(np.diff(times) - step)
         drifted = np.abs(times - times[0] - step * np.arange(len(times))).max() > step
     if drifted or not (gaps < 0.3 * step).all():
-        raise RecordError(
-            f"line {rows[int(np.argmax(np.nan_to_num(gaps, nan=np.inf))) + 1].number}: the times are not evenly spaced"
-        )
+        worst = rows[int(np.argmax(np.nan_to_num(gaps, nan=np.inf))) + 1]
+        raise ValueError(f"line {worst.number}: the times are not evenly spaced")
     return step
