@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from tests.formats.damage import damaged
+from tests.formats.damage import damaged, slow_but
 from tracker import InputError
 from tracker.formats.curves.options import CurveOptions
 from tracker.formats.curves.reading import read_curves
@@ -141,13 +141,16 @@ FILES = {
 }
 
 
-def read(content, **options):
+def encoded(content):
     files = content if isinstance(content, dict) else {"file": content}
-    encoded = {
+    return {
         Path(name): each if isinstance(each, bytes) else each.encode()
         for name, each in files.items()
     }
-    [found] = read_curves(encoded, CurveOptions(**options))
+
+
+def read(content, **options):
+    [found] = read_curves(encoded(content), CurveOptions(**options))
     return found.curve
 
 
@@ -199,23 +202,17 @@ def test_what_is_ambiguous_names_its_cause_and_its_flag(content, options, messag
         read(content, **options)
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", slow_but(FILES, "csv", "recorders"))
 @given(data=st.data())
 def test_damage_gives_a_curve_or_a_clear_error(name, data):
     content, options = FILES[name]
-    files = dict(content) if isinstance(content, dict) else {"file": content}
+    files = encoded(content)
     victim = data.draw(st.sampled_from(sorted(files)))
-    files[victim] = data.draw(
-        damaged(files[victim] if isinstance(files[victim], bytes) else files[victim].encode())
-    )
+    files[victim] = data.draw(damaged(files[victim]))
     try:
-        encoded = {
-            Path(name): each if isinstance(each, bytes) else each.encode()
-            for name, each in files.items()
-        }
-        curves = read_curves(encoded, CurveOptions(**options))
+        curves = read_curves(files, CurveOptions(**options))
     except InputError as error:
-        assert any(name in str(error) for name in files)
+        assert any(path.name in str(error) for path in files)
     else:
         for point in (point for each in curves for point in each.curve.points):
             assert np.isfinite([value for value in point.values() if value is not None]).all()

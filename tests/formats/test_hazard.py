@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.formats.damage import damaged
+from tests.formats.damage import damaged, slow_but
 from tracker import InputError
 from tracker.formats.hazard import HazardOptions, read_hazard
 
@@ -81,7 +81,7 @@ def test_what_a_file_leaves_open_names_its_flag(text, options, message):
         read(text, **options)
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", slow_but(FILES, "openquake", "probabilities"))
 @given(data=st.data())
 def test_damage_gives_a_curve_or_a_clear_error(name, data):
     text, options = FILES[name]

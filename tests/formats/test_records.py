@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.formats.damage import damaged
+from tests.formats.damage import damaged, slow_but
 from tests.support import ROOT, dump, wave
 from tracker import InputError
 from tracker.formats.records.reading import read_accelerogram
@@ -155,7 +155,7 @@ def test_a_second_channel():
     assert read(FILES["csmip"], channel=2).acceleration_g == pytest.approx(G / 2, abs=1e-5)
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", slow_but(FILES, "nga-west2", "csv"))
 @given(data=st.data())
 def test_damage_gives_a_record_or_a_clear_error(name, data):
     try:
@@ -166,19 +166,21 @@ def test_damage_gives_a_record_or_a_clear_error(name, data):
         assert np.isfinite(list(motion.measures().values())[:-1]).all()
 
 
-def test_adding_is_all_or_nothing_repeatable_and_never_reuses_a_name(either):
+@pytest.mark.parametrize("backend", slow_but(["sqlite", "postgres"], "sqlite"))
+def test_adding_is_all_or_nothing_repeatable_and_never_reuses_a_name(new_tracker, backend):
+    tracker = new_tracker(backend)
     for name in ("a.AT2", "b.AT2"):
         Path(name).write_text(FILES["nga-west2"])
     Path("bad.AT2").write_text(FILES["nga-west2"][:900])
     Path("a.csv").write_text(FILES["csv"])
     with pytest.raises(InputError, match=r"bad\.AT2"):
-        either.add_records("a.AT2", "bad.AT2")
-    assert list(either.add_records("a.AT2").name) == ["a"]
-    before = dump(either)
-    either.add_records("a.AT2")
+        tracker.add_records("a.AT2", "bad.AT2")
+    assert list(tracker.add_records("a.AT2").name) == ["a"]
+    before = dump(tracker)
+    tracker.add_records("a.AT2")
     with pytest.raises(InputError, match="already called a"):
-        either.add_records("b.AT2", "a.csv")
-    assert dump(either) == before and either.check() == []
+        tracker.add_records("b.AT2", "a.csv")
+    assert dump(tracker) == before and tracker.check() == []
 
 
 @pytest.mark.skipif(
