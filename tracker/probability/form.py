@@ -1,4 +1,4 @@
-"""FORM and SORM in standard normal space. Failure is where g <= 0."""
+"""First- and second-order reliability (FORM, SORM) in standard normal space. Failure is g <= 0."""
 
 import math
 from collections.abc import Generator
@@ -12,7 +12,7 @@ from tracker.probability.streams import Array
 
 LONGEST_STEP = 4.0
 FURTHEST = 37.0
-"""Beyond this distance from the origin, a probability is not a floating-point number."""
+"""Beyond this distance from the origin, a probability is too small for a floating-point number."""
 SUFFICIENT_DECREASE = 1e-4
 
 
@@ -33,7 +33,7 @@ class FormOptions:
 
 @dataclass(frozen=True)
 class Iteration:
-    """A point of the search, with the beta of the plane that touches g there."""
+    """A point of the search. `beta` is the distance from the origin to where g, linearised here, is 0."""
 
     point: Array
     g: float
@@ -52,7 +52,7 @@ class Iteration:
 
     @property
     def error(self) -> float:
-        """How far the point is from that plane's nearest point to the origin."""
+        """How far the point is from the design point of the linearised g."""
         return float(np.linalg.norm(self.point - self.beta * self.direction))
 
 
@@ -115,7 +115,7 @@ def form(start: Array, options: FormOptions) -> Generator[Array, Array, FormResu
 def _linearise(
     point: Array, g: float | None, options: FormOptions, result: FormResult
 ) -> Generator[Array, Array, tuple[float, Array]]:
-    """One batch: the gradient's points, and the point itself if its value is not known."""
+    """g and its gradient by finite differences, from one batch of evaluations."""
     size = len(point)
     offsets = options.difference * np.eye(size)
     batch = [*(point + offsets), *(point - offsets if options.central else ())]

@@ -65,7 +65,7 @@ def fit_fragility(
 
 
 def _why_no_curve(logs: Array, means: Array) -> str | None:
-    """Settled from the data, since an optimiser would run off to a step and report success."""
+    """A key of REASONS if no curve can fit. An optimiser would run off to a step and report success."""
     if len(means) == 0:
         return "no-data"
     if means.max() == 0:
@@ -81,8 +81,8 @@ def _why_no_curve(logs: Array, means: Array) -> str | None:
 
 
 def _levels_off(logs: Array, means: Array) -> bool:
-    """Whether, well short of 1, four or more levels over the last halving of the intensity rise
-    by under a tenth as much as a lognormal curve as wide as beta = 1 would."""
+    """Whether the probability stops rising well short of 1: between half the highest intensity and
+    the highest, at four levels or more, it rises under a tenth as fast as a curve with beta = 1."""
     upper = logs >= logs.max() - math.log(2) - 1e-9
     if upper.sum() < 4 or upper.all() or means.max() > 0.9 or means[upper].min() == 0:
         return False

@@ -15,7 +15,7 @@ SMALLEST_EIGENVALUE = 1e-10
 
 
 class ImpossibleCorrelationError(ValueError):
-    """Correlations that no joint distribution of this model has. They are never repaired."""
+    """Correlations that the Nataf model cannot give these variables. They are never repaired."""
 
 
 class Joint:

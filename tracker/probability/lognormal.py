@@ -22,7 +22,7 @@ NEWTON_ITERATIONS = 100
 
 @dataclass(frozen=True)
 class LognormalFit:
-    """`beta` is the standard deviation of the logarithm. Intervals hold 95%."""
+    """`beta` is the standard deviation of the logarithm. The intervals are of 95% confidence."""
 
     status: str
     median: float | None = None

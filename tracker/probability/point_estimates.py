@@ -48,7 +48,7 @@ def axis_points(dimensions: int, points: int) -> AxisPoints:
 
 
 def estimate_moments(centre: float, values: Array, axes: list[int], weights: Array) -> Moments:
-    """Measured from the centre's value, the centre's own weight drops out of every sum."""
+    """From the response at the centre and at `axis_points`. Differences need no weight for the centre."""
     shifts = np.bincount(axes, weights * (values - centre))
     squares = np.bincount(axes, weights * (values - centre) ** 2)
     return Moments(centre + float(shifts.sum()), np.maximum(squares - shifts**2, 0.0))

@@ -22,7 +22,7 @@ def latin_hypercube(joint: Joint, count: int, stream: Stream, *, controlled: boo
     `controlled`, the scores' own chance correlation is removed first (Olsson and Sandberg 2002),
     which takes more samples than there are variables.
     """
-    scores = _scores(joint, count, stream, controlled=controlled)
+    scores = _normal_scores(joint, count, stream, controlled=controlled)
     paired = scores @ joint.cholesky.T
     # Rounded, so that scores which are equal but for the last digit rank alike on every machine.
     strata = np.argsort(np.argsort(paired.round(10), axis=0, kind="stable"), axis=0) + 1
@@ -30,7 +30,7 @@ def latin_hypercube(joint: Joint, count: int, stream: Stream, *, controlled: boo
     return joint.from_normal(special.ndtri((strata - within) / count))
 
 
-def _scores(joint: Joint, count: int, stream: Stream, *, controlled: bool) -> Array:
+def _normal_scores(joint: Joint, count: int, stream: Stream, *, controlled: bool) -> Array:
     if controlled and count <= len(joint.names):
         raise ValueError("correlation control needs more samples than variables")
     while True:

@@ -1,4 +1,4 @@
-"""FORM for a g that is dear and rough, such as the peak drift of a response history.
+"""FORM for a g that is costly and not smooth, such as the peak drift of a response history.
 
 One finite-difference gradient is taken, over a wide step. Each move to the design point then
 costs one evaluation, and corrects the gradient by Broyden's update. The search ends when the
@@ -27,7 +27,7 @@ def secant_form(
     max_steps: int,
     gradient: Array | None = None,
 ) -> Generator[Array, Array, FormResult]:
-    """`gradient` is a neighbouring problem's, to start from in place of a finite difference."""
+    """`size` counts the variables. A `gradient` from a similar problem saves the finite differences."""
     result, origin = FormResult(), np.zeros(size)
     is_borrowed = gradient is not None
     if gradient is None:

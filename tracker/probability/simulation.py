@@ -18,7 +18,7 @@ BATCH = 20_000
 
 @dataclass(frozen=True)
 class Estimate:
-    """`pf` is None where the samples give only a bound. `low` and `high` hold 95%."""
+    """`pf` is None where the samples give only a bound. `low` to `high` is its 95% interval."""
 
     pf: float | None
     evaluations: int
@@ -30,7 +30,7 @@ class Estimate:
 
 
 def monte_carlo(streams: list[Stream], count: int) -> Generator[Array, Array, Estimate]:
-    """One stream for each variable."""
+    """The share of `count` samples that fail. `streams` has one for each variable."""
     failures = known = 0
     for points in _batches(streams, count):
         g = yield points

@@ -58,7 +58,7 @@ def fit_quadratic(points: Array, values: Array) -> SurfaceFit | None:
     coded = np.linalg.solve(triangle, basis.T @ values)
     slack = 1 - (basis**2).sum(axis=1)
     left_out = (values - matrix @ coded) / np.where(slack > 1e-9, slack, np.nan)
-    return SurfaceFit(_decode(coded, centre, half), left_out)
+    return SurfaceFit(_in_own_units(coded, centre, half), left_out)
 
 
 def explained(errors: Array, values: Array) -> float:
@@ -67,7 +67,7 @@ def explained(errors: Array, values: Array) -> float:
     return float(1 - (errors**2).sum() / spread) if spread > 0 else float("nan")
 
 
-def _decode(coded: Array, centre: Array, half: Array) -> Array:
+def _in_own_units(coded: Array, centre: Array, half: Array) -> Array:
     size = len(centre)
     above = np.triu_indices(size, 1)
     second = np.diag(coded[1 + size : 1 + 2 * size])

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 def store_analysis(
     connection: Connection, identity: Mapping[str, Any], answer: Mapping[str, Any]
 ) -> str:
-    """`identity` has the key and what it hashes; `answer` is what a worker returned."""
+    """`identity` has the cache key and the columns hashed into it; `answer` is a worker's result."""
     analysis_id = secrets.token_hex(8)
     results = {
         name: rows.prepare(name, produced, analysis_id=analysis_id)

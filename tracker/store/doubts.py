@@ -1,4 +1,4 @@
-"""Reads a run's warnings, in the words that every place shows them in."""
+"""Reads a run's warnings, and words each one for display."""
 
 from tracker.store.database import Database, Record
 

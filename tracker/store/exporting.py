@@ -1,4 +1,4 @@
-"""Writes runs, and all that they rest on, to an archive."""
+"""Writes runs, with their analyses, records and parent runs, to an archive."""
 
 import zipfile
 from collections.abc import Sequence

@@ -55,7 +55,7 @@ def _merge(scratch: Database, database: Database, target: Connection) -> list[Im
     with scratch.read() as source:
         incoming = _parents_first(list(bulk.read_records(source, select(run))))
         before = {row["id"]: _state(target, row["id"]) for row in incoming}
-        wanted = [row for row in incoming if _make_room(source, target, database, row)]
+        wanted = [row for row in incoming if _clear_for_import(source, target, database, row)]
         for name, selection in rows_behind([row["id"] for row in wanted], list(before)).items():
             if name == "run":
                 rows.insert_new(target, name, wanted)
@@ -66,7 +66,7 @@ def _merge(scratch: Database, database: Database, target: Connection) -> list[Im
     return [Imported(id_, studies[id_], _state(target, id_) != was) for id_, was in before.items()]
 
 
-def _make_room(
+def _clear_for_import(
     source: Connection, target: Connection, database: Database, run: rows.Values
 ) -> bool:
     """Whether to take the run's rows. A finished run replaces an unfinished copy of itself, and

@@ -25,7 +25,7 @@ class Damage:
 
 
 def find_damage(connection: Connection, run_ids: Sequence[str] | None = None) -> Iterator[Damage]:
-    """In all that these runs rest on, or in the whole database."""
+    """Checks these runs and the rows that they use, or with None, the whole database."""
     selections = rows_behind(run_ids)
     changed: set[str] = set()
     for name, selection in selections.items():

@@ -20,9 +20,9 @@ INPUT_LISTS = {
     "run_analysis": ["run_source_file"],
     "sample": ["sample_value"],
 }
-"""Rows that point at a row, and yet are among its inputs."""
+"""For each table, the tables that list its inputs. Their foreign keys are followed in reverse."""
 STARTING_LISTS = {"analysis": ["run_analysis"], "run": ["run_building", "sample"]}
-"""The same, but only for the row that is asked about."""
+"""Lists that are followed only from the row that the user asks about."""
 
 
 def trace(database: Database, table_name: str, row_id: str) -> dict[str, list[Record]]:

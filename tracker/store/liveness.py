@@ -1,4 +1,4 @@
-"""Tells a live run from a dead one: its process holds a lock that cannot outlive it."""
+"""Tells a running run from a killed one, by a lock that is freed when its process ends."""
 
 import contextlib
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ def claim(database: Database, run_id: str) -> Iterator[bool]:
             try:
                 yield bool(held)
             finally:
-                # The server frees a closed connection's locks a moment later; this is at once.
+                # The server frees a closed connection's locks only after a delay, so free them now.
                 with contextlib.suppress(Exception):
                     connection.execute(text("SELECT pg_advisory_unlock_all()"))
                 connection.invalidate()

@@ -27,7 +27,7 @@ class Upgrade:
 
 
 def known_formats() -> list[str]:
-    """A format is an Alembic revision. Alembic is slow to load, so these come from file names."""
+    """The schema's revisions, oldest first. They come from file names, as Alembic is slow to load."""
     return sorted(path.name[:4] for path in (data_folder("schema") / "versions").glob("0*.py"))
 
 

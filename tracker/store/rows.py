@@ -1,4 +1,4 @@
-"""Writes new rows. Each passes through here, and leaves with plain values and a checksum."""
+"""Writes new rows, giving each plain Python values and a checksum."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -35,7 +35,7 @@ def prepare(table_name: str, rows: Iterable[Mapping[str, Any]], **shared: Any) -
     NumPy numbers become Python's, which SQLite would otherwise store as blobs, and NaN and
     infinity become NULL. A missing `id` is the run's id and a hash of what identifies the row.
     """
-    casts, identity = _layout(table_name)
+    casts, identity = _casts_and_identity(table_name)
     checksum = checksummer(*casts)
     prepared = []
     for given in rows:
@@ -78,7 +78,7 @@ def insert_new(connection: Connection, table_name: str, prepared: Sequence[Value
 def share(
     connection: Connection, table_name: str, row: Mapping[str, Any], content: object = None
 ) -> str:
-    """Stores a row once, named after its `content`, which by default is all of it. Returns its id."""
+    """Stores a row that runs share, once. Returns its id: a hash of `content`, or else of the row."""
     row_id = digest(row if content is None else content)[:16]
     insert_new(connection, table_name, prepare(table_name, [row], id=row_id))
     return row_id
@@ -106,7 +106,7 @@ def _finite(value: Any) -> float | None:
 
 
 @cache
-def _layout(table_name: str) -> tuple[dict[str, Callable[[Any], Any]], list[str]]:
+def _casts_and_identity(table_name: str) -> tuple[dict[str, Callable[[Any], Any]], list[str]]:
     table = TABLES[table_name]
     kinds: list[tuple[type, Callable[[Any], Any]]] = [
         (Boolean, bool),
@@ -121,6 +121,6 @@ def _layout(table_name: str) -> tuple[dict[str, Callable[[Any], Any]], list[str]
 
 
 def identity_of(table: Table) -> list[str]:
-    """The columns given to `identified_by`, if any were."""
+    """The columns that tell a table's rows apart within a run, if it has `identified_by`."""
     unique = [rule for rule in table.constraints if isinstance(rule, UniqueConstraint)]
     return [column.name for rule in unique for column in rule.columns if column.name != "run_id"]

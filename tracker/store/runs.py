@@ -1,4 +1,4 @@
-"""A run's life in the database: made, resumed, stopped, and sealed."""
+"""Changes a stored run: sets its status, clears its rows to carry on, and seals it at the end."""
 
 from sqlalchemy import Connection, select
 
@@ -8,7 +8,7 @@ from tracker.store.tables import PLANNED, TABLES, run_tables
 
 
 def set_status(connection: Connection, run_id: str, status: str, error: str | None = None) -> None:
-    """A finished run never changes."""
+    """Does nothing to a finished run, which never changes."""
     run = TABLES["run"]
     row = connection.execute(select(run).where(run.c.id == run_id)).mappings().one()
     if row["status"] != "finished":
@@ -25,7 +25,7 @@ def delete_rows(connection: Connection, run_id: str, *, keep_plan: bool) -> None
 
 
 def finish(connection: Connection, run_id: str) -> None:
-    """Seals the run, so that a row added or removed later can be found."""
+    """Stores each table's row count and sum of checksums (the seal), so that later changes show."""
     seals = []
     for table in run_tables():
         count, total = tally(connection, table, run_id)

@@ -1,4 +1,4 @@
-"""Selects everything that a set of runs rests on."""
+"""Selects the rows that belong to some runs or that they refer to, for archives and checks."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -38,7 +38,7 @@ def rows_behind(
     wanted |= {table.name: table.c.analysis_id.in_(used) for table in result_tables()}
     about = [*run_ids, *also_about]
     wanted |= {t.name: t.c.about_run_id.in_(about) for t in tables if "about_run_id" in t.c}
-    # A shared row is wanted if a wanted row refers to it, and its parts go with it.
+    # A shared row, such as a record, is wanted if a wanted row refers to it. Its points go with it.
     parts = [table for table in tables if table.name not in wanted and "id" not in table.c]
     for table in reversed(tables):
         if table.name not in wanted and table not in parts:

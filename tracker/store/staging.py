@@ -82,7 +82,7 @@ def _fill_table(archive: ArchiveReader, connection: Connection, table: Table) ->
         raise archive.damaged(f"the table {table.name} is not one of its format")
     kinds, checksum = [table.c[name].type.python_type for name in given], checksummer(*given)
     for batch in archive.batches(table.name):
-        if not _is_of_kinds(batch, kinds):
+        if not _has_column_types(batch, kinds):
             raise archive.damaged(f"a row of {table.name} has values of the wrong kind")
         if lacks_checksums:
             batch = [(*row, checksum(row)) for row in batch]
@@ -92,7 +92,7 @@ def _fill_table(archive: ArchiveReader, connection: Connection, table: Table) ->
             raise archive.damaged(f"a row of {table.name} breaks a rule ({error.orig})") from None
 
 
-def _is_of_kinds(batch: Sequence[Any], kinds: Sequence[type]) -> bool:
+def _has_column_types(batch: Sequence[Any], kinds: Sequence[type]) -> bool:
     """SQLite would store a value of any type in any column."""
     if set(map(type, batch)) != {list} or set(map(len, batch)) != {len(kinds)}:
         return False

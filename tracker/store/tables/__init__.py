@@ -30,6 +30,7 @@ __all__ = [
 
 TABLES = METADATA.tables
 LOCAL = {"mirror_link", "own_code"}
+"""Tables that hold only for this database. Archives and seals leave them out."""
 PLANNED = {
     "study_input",
     "run_building",

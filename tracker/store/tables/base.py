@@ -1,4 +1,4 @@
-"""What every table shares, and the words that its constraints are written in.
+"""What every table shares, and helpers to declare its keys and constraints.
 
 A table's columns say who owns its rows: with `run_id`, a run; otherwise with `analysis_id`, an
 analysis; with neither, they are shared and named after their content. A shared row with
