@@ -116,9 +116,10 @@ class Painter:
 
     def _histogram(self, axes: Axes, layer: Layer, rows: list[Record], look: Look) -> Any:
         everything = _column(look.rows, layer.x)
-        edges = np.histogram_bin_edges(
-            everything, int(np.clip(len(everything) ** 0.5 * 1.5, 6, 40))
-        )
+        # Values that differ only by rounding are one value, and cannot be cut into bins.
+        is_one_value = np.allclose(everything, everything[0], rtol=1e-9, atol=0)
+        count = int(np.clip(len(everything) ** 0.5 * 1.5, 6, 40))
+        edges = np.histogram_bin_edges(everything[:1] if is_one_value else everything, count)
         counts, _ = np.histogram(_column(rows, layer.x), edges)
         axes.stairs(counts, edges, fill=True, color=look.colour, alpha=0.35, linewidth=0)
         axes.stairs(counts, edges, color=look.colour, linewidth=0.9)
