@@ -6,7 +6,7 @@ from typing import Any
 from tracker.buildings.own.checks import check_model
 from tracker.buildings.own.damping import damping_sources
 from tracker.buildings.own.mesh import AXIS_NAMES, Mesh
-from tracker.buildings.own.own_model import OwnModel
+from tracker.buildings.own.model import OwnModel
 from tracker.buildings.own.replacements import is_number
 from tracker.buildings.own.running import run_script
 from tracker.buildings.own.sources import Sources
@@ -107,13 +107,13 @@ def _add_findings(ops: Any, model: OwnModel, use: Mapping[str, Any], found: dict
         | {"was": original if is_number(original) else None}
         for target, original in run.replacer.originals.items()
     ]
-    found["warnings"] = [{"code": code, "message": message} for code, message in checked.doubts]
-    found["fitting_units"] = checked.sizes.fitting_units() if checked.sizes else []
+    found["warnings"] = checked.doubts
+    found["fitting_units"] = checked.fitting_units
     found["has_own_loads"] = any(not case.is_shaking for case in journal.lateral)
 
 
 def _assignments(ops: Any, model: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The numbers that the script assigns on its way, and whether its model then holds each."""
+    """The numbers that the script assigns at its top level before it is stopped."""
     names = {target.assignment.name for target in Sources(model).assignments}
     run = run_script(ops, model, watched=names)
     return [

@@ -26,7 +26,7 @@ from tests.buildings.own.models import (
     write,
 )
 from tracker import InputError, SeistrackError
-from tracker.buildings.own.python_source import has_function
+from tracker.buildings.own.python.source import has_function
 from tracker.kinds.table import load_study
 
 LOADED_KN = SHEAR_KN - 0.01 * 10 * G

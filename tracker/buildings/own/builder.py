@@ -12,23 +12,22 @@ from tracker.buildings.own.journal import Journal
 from tracker.buildings.own.layout import Layout, Surveyor
 from tracker.buildings.own.loads import LoadCase, sum_of_forces
 from tracker.buildings.own.mesh import AXIS_NAMES, Mesh
-from tracker.buildings.own.own_model import OwnModel
+from tracker.buildings.own.model import OwnModel
 from tracker.buildings.own.running import ScriptRun, run_script
 from tracker.buildings.own.unit_systems import Units
 from tracker.buildings.own.vibration import Vibration, find_vibration
 from tracker.errors import ModelError
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
-FEWEST_SCRIPT_MODES, MOST_MODES = 3, 30
+FEWEST_SCRIPT_MODES, MOST_SCRIPT_MODES = 3, 30
 
 
 def build_own_model(ops: Any, model: Mapping[str, Any]) -> OwnModel:
     """Besides the study's keys, `model` may have `own_loads` for a push under the script's
     lateral loads, and `history`: the options of a history, for which the modes are found first."""
-    history = model.get("history")
+    first, history = _build(ops, model, None), model.get("history")
     if history is None:
-        return _build(ops, model, None)
-    first = _build(ops, model, None)
+        return first
     if not first.masses:
         raise ModelError("the model has no mass along the shaking, so it has no response history.")
     if first.added_damping(history.get("damping")) is None:
@@ -39,6 +38,7 @@ def build_own_model(ops: Any, model: Mapping[str, Any]) -> OwnModel:
 def _build(
     ops: Any, model: Mapping[str, Any], earlier: OwnModel | None, skipped: tuple[str, ...] = ()
 ) -> OwnModel:
+    """Finding the modes spoils a model, so a later build takes them from an `earlier` one."""
     known = earlier.vibration() if earlier else None
     run = run_script(ops, model, skipped=skipped)
     journal, mesh, units = run.journal, Mesh.read(ops), Units.named(model.get("units", "kN-m"))
@@ -59,9 +59,12 @@ def _build(
     has_loads = any(
         case.commands or case.is_shaking for case in [*journal.cases.values(), *journal.lateral]
     )
-    adds_weight = masses and up is not None and model.get("self_weight", not has_loads)
+    self_weight_kn = {}
+    if masses and up is not None and model.get("self_weight", not has_loads):
+        self_weight_kn = _self_weight(mesh, up, layout, weights_kn)
     count = len(layout.floors) * (3 if mesh.dimensions == 3 else 1)
-    count = min(max(count, FEWEST_SCRIPT_MODES * run.sources.is_script), MOST_MODES)
+    if run.sources.is_script:
+        count = min(max(count, FEWEST_SCRIPT_MODES), MOST_SCRIPT_MODES)
 
     @cache
     def vibration() -> Vibration | None:
@@ -86,9 +89,7 @@ def _build(
         sense=sense,
         up=up,
         masses=masses,
-        self_weight_kn=_self_weight(mesh, up, layout, weights_kn)
-        if adds_weight and up is not None
-        else {},
+        self_weight_kn=self_weight_kn,
         as_returned=layout.as_returned,
         vibration=vibration,
     )
@@ -97,7 +98,8 @@ def _build(
 def _direction(
     ops: Any, model: Mapping[str, Any], run: ScriptRun, mesh: Mesh, up: int | None
 ) -> tuple[int, float]:
-    """The study's; or that of a script's own lateral load or shaking; or the first level axis."""
+    """The axis and the sign of the load: the study's; or that of a script's own push or shaking;
+    or the first level axis."""
     level = [axis for axis in range(mesh.dimensions) if axis != up]
     if stated := model.get("direction"):
         if (axis := AXIS_NAMES.index(stated[-1])) not in level:

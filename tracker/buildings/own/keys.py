@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from tracker.buildings.own.builder import build_own_model
 from tracker.buildings.own.checks import check_rows
 from tracker.buildings.own.model_files import MOST_FILES, read_sources, require_inside
-from tracker.buildings.own.own_responses import NODE_QUANTITIES
+from tracker.buildings.own.responses import NODE_QUANTITIES
 from tracker.buildings.own.sources import Sources
 from tracker.buildings.own.unit_systems import FORCE_NAMES, LENGTH_NAMES, Units
 from tracker.hashing import digest

@@ -1,11 +1,12 @@
 """Checks that each of a study's values reaches the model, and changes it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
+from tracker.buildings.own.findings import Findings
 from tracker.buildings.own.loads import Command
-from tracker.buildings.own.own_model import OwnModel
+from tracker.buildings.own.model import OwnModel
 from tracker.buildings.own.running import run_script
 from tracker.errors import ModelError
 
@@ -15,9 +16,7 @@ USUAL_RATIO_TO_ORIGINAL = 5.0
 NOT_THE_MODEL = ("recorder", "test", "integrator", "analyze", "timeSeries", "groundMotion")
 
 
-def replacement_doubts(
-    ops: Any, model: OwnModel, use: Mapping[str, Any]
-) -> Iterator[tuple[str, str]]:
+def check_replacements(ops: Any, model: OwnModel, use: Mapping[str, Any], found: Findings) -> None:
     """Raises ModelError for a script's variable that would give no scatter. A function is given
     all the study's variables, and may leave some to other buildings."""
     run, definition = model.run, model.definition
@@ -32,25 +31,21 @@ def replacement_doubts(
             )
         if len(set(map(repr, reached.values()))) > 1:
             places = " and ".join(f"{each.place} ({was!r:.20})" for each, was in reached.items())
-            yield "replaced-twice", f"{name} replaces different values, at {places}."
+            found.doubt("replaced-twice", f"{name} replaces different values, at {places}.")
         for target, was in list(reached.items())[:1]:
             ratio = value / was if is_number(was) and is_number(value) and was and value else 1.0
             if not (is_count(was) or 1 / USUAL_RATIO_TO_ORIGINAL < ratio < USUAL_RATIO_TO_ORIGINAL):
-                yield (
+                found.doubt(
                     "replaced-value",
-                    (
-                        f"{name} is {value:.6g} in the study, but {was:.6g} at {target.place}. It "
-                        "replaces that whole value, so it must be in the model's own units."
-                    ),
+                    f"{name} is {value:.6g} in the study, but {was:.6g} at {target.place}. It "
+                    "replaces that whole value, so it must be in the model's own units.",
                 )
     made = run.journal.commands
     if not _is_same_model(made, run_script(ops, definition).journal.commands):
-        yield (
+        found.doubt(
             "not-repeatable",
-            (
-                "The model came out differently when it was built twice from the same values. If it "
-                "draws random numbers of its own, make them variables of the study."
-            ),
+            "The model came out differently when it was built twice from the same values. If it "
+            "draws random numbers of its own, make them variables of the study.",
         )
         return
     for name in use.get("varies", ()):
@@ -63,7 +58,7 @@ def replacement_doubts(
         message = f"{name} changes nothing in the model, so it gives no scatter."
         if is_script:
             raise ModelError(f"{message} Is it assigned again, or used only after the analysis?")
-        yield "no-effect", message
+        found.doubt("no-effect", message)
 
 
 def is_number(value: Any) -> bool:

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from tracker.buildings.own.journal import Journal, stand_in_module
-from tracker.buildings.own.python_script import PythonScript
+from tracker.buildings.own.python.script import PythonScript
 from tracker.buildings.own.scratch import files_in_place
 from tracker.buildings.own.script import HandOver
 from tracker.buildings.own.sources import Replacer, Sources

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from tracker.buildings.own.python_source import has_function, names_looked_up, python_assignments
+from tracker.buildings.own.python.source import has_function, names_looked_up, python_assignments
 from tracker.buildings.own.script import HOOK, Assignment
 from tracker.buildings.own.tcl.source import tcl_assignments
 

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from tracker.buildings.own.findings import Findings
 from tracker.buildings.own.journal import Journal
+from tracker.buildings.own.model import OwnModel
 from tracker.buildings.own.unit_systems import USUAL_UNITS, Units
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
@@ -66,3 +68,22 @@ def moduli_of(journal: Journal) -> dict[str, list[float]]:
         found["elastic"] = [m[5] for m in members if len(m) > 7 and str not in map(type, m[1:8])]
         found["elastic"] += [each[2] for each in journal.given("section") if each[0] == "Elastic"]
     return found
+
+
+def check_units(model: OwnModel, found: Findings) -> None:
+    """Whether the sizes are a building's in the stated units, and which units they would fit."""
+    units, has_own_heights = model.units, "storey_heights_m" not in model.definition
+    is_loaded = model.masses and not model.self_weight_kn and (found.reaction_kn or 0) > 1e-6
+    sizes = Sizes(
+        [floor.level_m / units.m for floor in model.floors] if has_own_heights else [],
+        [floor.mass_t / units.tonnes for floor in model.floors] if model.masses else [],
+        moduli_of(model.run.journal),
+        (found.reaction_kn or 0) / units.kn if is_loaded else 0.0,
+    )
+    misfits, fitting = list(sizes.misfits(units)), sizes.fitting_units()
+    found.fitting_units = fitting
+    # Alone, an odd gravity load has a warning of its own.
+    if misfits and units.name not in fitting and (fitting or "gravity" not in misfits[0]):
+        choices = " or ".join(f'"{name}"' for name in fitting[:4])
+        cure = f"They would fit units = {choices}." if fitting else "Check `units`."
+        found.doubt("units", f"The numbers do not fit {units.name}: {'; '.join(misfits)}. {cure}")

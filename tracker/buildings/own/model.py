@@ -10,7 +10,7 @@ import numpy as np
 from tracker.buildings.own.damping import damping_ratio, damping_sources
 from tracker.buildings.own.loads import leading_numbers
 from tracker.buildings.own.mesh import Mesh
-from tracker.buildings.own.own_responses import read_own_response
+from tracker.buildings.own.responses import read_own_response
 from tracker.buildings.own.running import ScriptRun
 from tracker.buildings.own.unit_systems import Units
 from tracker.buildings.own.vibration import Vibration

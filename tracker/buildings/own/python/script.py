@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from tracker.buildings.own.python.viewers import without_viewers
 from tracker.buildings.own.scratch import SCRATCH_PACKAGE, make_room_for
 from tracker.buildings.own.script import HOOK, Hook
 from tracker.buildings.own.sources import Sources
-from tracker.buildings.own.viewers import without_viewers
 from tracker.errors import ModelError
 
 OPENSEES_PACKAGES = ("openseespy", "openseespylinux", "openseespywin", "openseespymac")

@@ -1,0 +1,1 @@
+"""Runs OpenSeesPy scripts, and reads their source."""
