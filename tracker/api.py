@@ -354,6 +354,7 @@ class Tracker:
     def export(self, *runs: Run | str, output: str | Path, format: str = "archive") -> Path:
         """Writes the runs, and everything that they rest on, to one archive. With the `format`
         pelicun or nrml, writes their fitted models for that program instead."""
+        from tracker.formats.fragility_files import FORMATS
         from tracker.report.exchange import export_models
         from tracker.store.exporting import export_runs
 
@@ -363,10 +364,10 @@ class Tracker:
             export_runs(
                 self._database(), [row["run_id"] for row in self._find_all(runs)], Path(output)
             )
-        elif format in ("pelicun", "nrml"):
+        elif format in FORMATS:
             export_models(self._database(), self._find_all(runs), format, Path(output))
         else:
-            raise InputError(f"--format is {format}; choose from archive, pelicun, nrml.")
+            raise InputError(f"--format is {format}; choose from archive, {', '.join(FORMATS)}.")
         return Path(output)
 
     def import_archives(self, *files: str | Path) -> list[Imported]:

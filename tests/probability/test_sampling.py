@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests.probability.oracle import FAMILIES, oracle_marginal
+from tracker.kinds.table import load_study
 from tracker.probability.joint import ImpossibleCorrelationError, Joint, nataf_correlation
 from tracker.probability.marginals import Marginal
 from tracker.probability.sampling import latin_hypercube, monte_carlo
 from tracker.probability.streams import Stream
-from tracker.spec.loading import load_study
 
 PAPER = load_study("capacity-lhs").study.joint("rc3")
 

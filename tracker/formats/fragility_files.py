@@ -54,7 +54,8 @@ def write_pelicun(path: Path, fragilities: Sequence[Fragility], description: str
     for each in fragilities:
         demand = PELICUN_DEMANDS.get(each.demand)
         if demand is None:
-            demand = f"Peak Spectral Acceleration|{measure_named(each.demand).period_s:.2f}", "g"
+            period_s = measure_named(each.demand, math.inf).period_s
+            demand = f"Peak Spectral Acceleration|{period_s:.2f}", "g"
         row = [identifier(each.name), 0, *demand, 0, 1]
         for median, beta in each.states.values():
             row += ["lognormal", median, beta]

@@ -61,9 +61,7 @@ class SpectralAcceleration:
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
-        if (period := re.fullmatch(r"SA\((\d*\.?\d+)S?\)", text)) and 0.01 <= float(
-            period[1]
-        ) <= 20:
+        if (period := re.fullmatch(r"SA\((\d*\.?\d+)S?\)", text)) and float(period[1]) >= 0.01:
             return cls(float(period[1]))
         return cls(None) if text == "SA(T1)" else None
 
@@ -78,10 +76,11 @@ class SpectralAcceleration:
 MEASURES: list[type[Measure]] = [PeakAcceleration, SpectralAcceleration]
 
 
-def measure_named(text: str) -> Measure:
+def measure_named(text: str, longest_period_s: float = 20.0) -> Measure:
     """Raises ValueError, whose message says what could be written."""
     for kind in MEASURES:
-        if found := kind.parse(text.upper().replace(" ", "")):
+        found = kind.parse(text.upper().replace(" ", ""))
+        if found and (found.period_s or 0.0) <= longest_period_s:
             return found
     *most, last = (f'"{example}"' for kind in MEASURES for example in kind.examples)
     raise ValueError(f"write {', '.join(most)} or {last}")
