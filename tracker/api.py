@@ -210,7 +210,7 @@ class Tracker:
 
         `unit` and `dt_s` give what a file does not say. `channel` picks one of several.
         """
-        from tracker.store.adding import add_records
+        from tracker.store.adding_records import add_records
 
         options = {"unit": unit, "dt_s": dt_s, "channel": channel, "decimal": decimal}
         return _frame(add_records(self._database, [Path(file) for file in files], name, options))
@@ -251,7 +251,7 @@ class Tracker:
     ) -> pd.DataFrame:
         """Stores hazard curves, all or none. The options give what a file does not say."""
         from tracker.formats.hazard import HazardOptions
-        from tracker.store.adding import add_hazards
+        from tracker.store.adding_hazards import add_hazards
 
         options = HazardOptions(im, unit, values, years, site, decimal)
         return _frame(add_hazards(self._database, [Path(file) for file in files], name, options))

@@ -1,0 +1,3 @@
+"""Commands that bring users' files in."""
+
+from tracker.cli.adding import record, hazard, curve  # isort: skip  # noqa: F401 (they register the commands)

@@ -1,0 +1,29 @@
+"""The group `add`, and the options that its commands share."""
+
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+
+from tracker.cli.app import app
+from tracker.errors import InputError
+
+add = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Bring files in.")
+app.add_typer(add, name="add")
+
+Number = TypeVar("Number", int, float)
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...")]
+Name = Annotated[str | None, typer.Option("--name", help="[the file's stem]")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar=".|,", help="The decimal mark, where a file leaves it open.")
+]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="Print what would be stored, and store nothing.")
+]
+
+
+def numbers(text: str | None, kind: type[Number], flag: str) -> list[Number]:
+    try:
+        return [kind(each) for each in text.split(",")] if text else []
+    except ValueError:
+        raise InputError(f"{flag} is {text}; give numbers with commas between.") from None

@@ -1,0 +1,41 @@
+"""The command `add record`."""
+
+from typing import Annotated
+
+import typer
+
+from tracker.cli.adding.options import Decimal, Files, Name, add
+from tracker.cli.app import command, tracker_of
+from tracker.cli.printing import print_rows, records
+
+RECORD_COLUMNS = [
+    "name",
+    "source",
+    "points",
+    "dt_s",
+    "pga_g",
+    "pgv_m_s",
+    "arias_m_s",
+    "pga_pgv_class",
+]
+
+
+@command("add record RSN175.AT2", group=add)
+def record(
+    context: typer.Context,
+    files: Files,
+    name: Name = None,
+    unit: Annotated[
+        str | None, typer.Option(help="g, m/s2, cm/s2, ..., if the file does not say.")
+    ] = None,
+    dt: Annotated[
+        float | None, typer.Option(help="The time step in s, if the file does not say.")
+    ] = None,
+    channel: Annotated[int | None, typer.Option(help="Which of several series, from 1.")] = None,
+    decimal: Decimal = None,
+) -> None:
+    """Add accelerograms: PEER AT2, ESM, K-NET, SMC, CSMIP V2 or plain columns."""
+    added = tracker_of(context).add_records(
+        *files, name=name, unit=unit, dt_s=dt, channel=channel, decimal=decimal
+    )
+    print_rows(records(added[RECORD_COLUMNS]), ".6g")
