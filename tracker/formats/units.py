@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
+from itertools import pairwise
 
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
@@ -10,11 +12,16 @@ KILONEWTONS = {
     "kn": 1.0,
     "n": 0.001,
     "mn": 1000.0,
+    "dan": 0.01,
     **dict.fromkeys(("kip", "kips"), 4.4482216152605),
     **dict.fromkeys(("lb", "lbf", "lbs"), 0.0044482216152605),
     **dict.fromkeys(("tf", "tonf"), STANDARD_GRAVITY_M_S2),
     "kgf": STANDARD_GRAVITY_M_S2 / 1000,
 }
+BRACKETS = r"[(\[{]([^)\]}]*)[)\]}]"
+LABEL = r"(?i)[-+]?|[xyzuvwe][-+]?|n-?s|e-?w|u-?d|(t1?\s*=?\s*)?[\d.,]+\s*(s|sec)?|t1?|max|min|abs"
+BARE_LABELS = ("n", "s", "y", "m", "in")
+"""Alone, these are more often the name of a column than its unit."""
 DRIFTS = {
     **dict.fromkeys(("%", "pct", "percent"), 1.0),
     **dict.fromkeys(("ratio", "rad", "m/m", "mm/mm"), 100.0),
@@ -22,18 +29,100 @@ DRIFTS = {
 GRAVITIES = {
     "g": 1.0,
     "%g": 0.01,
+    "g/10": 0.1,
+    "mg": 0.001,
     "gal": 0.01 / STANDARD_GRAVITY_M_S2,
     **{f"{length}/s2": metres / STANDARD_GRAVITY_M_S2 for length, metres in METRES.items()},
 }
+VELOCITIES = {f"{length}/s": metres for length, metres in METRES.items()}
+SECONDS = {"s": 1.0, "ms": 0.001}
+QUANTITIES = {
+    "force": KILONEWTONS,
+    "length": METRES,
+    "drift": DRIFTS,
+    "acceleration": GRAVITIES,
+    "velocity": VELOCITIES,
+    "time": SECONDS,
+    "years": {"years": 1.0},
+    "rate": {"1/years": 1.0},
+}
+"""The size of each unit in seistrack's own: kN, m, percent, g, m/s, s, years, and per year."""
+YEAR_WORDS = r"y|yrs?|years?|a[nñ]os?|ann[io]|ans?|ann[eé]es?|jahre?|y[ıi]l|年|лет"
+SYNONYMS = {
+    **dict.fromkeys(("meter", "meters", "metre", "metres", "м", "米"), "m"),
+    **{
+        "inches": "in",
+        "feet": "ft",
+        "мм": "mm",
+        "см": "cm",
+        "кн": "kn",
+        "毫米": "mm",
+        "厘米": "cm",
+    },
+    **dict.fromkeys(("sond", "sonds", "ss", "seg", "sn", "с", "秒"), "s"),
+    **{"gals": "gal", "g's": "g", "pctg": "%g", "percentg": "%g", "millig": "mg", "milli-g": "mg"},
+}
+"""By their spelling, in which `sec` is already `s`."""
+AMBIGUOUS = {
+    "t": "force",
+    "ton": "force",
+    "tons": "force",
+    "tn": "force",
+    "k": "force",
+    "kg": "force",
+}
+"""Units of a known quantity but of more than one size, such as the short and the metric ton."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`quantity` is a key of QUANTITIES. It and `size` are None where the text does not settle them."""
+
+    name: str
+    quantity: str | None = None
+    size: float | None = None
+
+
+def parse_unit(text: str) -> Unit:
+    name = spelling(text)
+    for quantity, sizes in QUANTITIES.items():
+        if name in sizes:
+            return Unit(name, quantity, sizes[name])
+    return Unit(text.strip(), AMBIGUOUS.get(name))
+
+
+def stated_unit(title: str) -> Unit | None:
+    """The unit of a column, from brackets in its title or else from its last words.
+
+    Anything in brackets that is no known unit is returned as an unknown one, so that it is asked
+    about; but not a label such as the (X) of a direction, or the (1.0) of a period.
+    """
+    title = unicodedata.normalize("NFKC", title)
+    bracketed = [re.sub(r"(?i)^\s*(in|en|em) +", "", each) for each in re.findall(BRACKETS, title)]
+    words = re.split(r"[\s,;:]+", re.sub(BRACKETS, " ", title).strip())
+    endings = [" ".join(words[-count:]) for count in (3, 2, 1) if count < len(words) + (count == 1)]
+    # As in `Displacement/mm`, but never the `s` of `ft/s`.
+    endings += re.findall(r"^[^/]{3,}?/(.+)", words[-1])
+    stated = [parse_unit(each) for each in bracketed if not re.fullmatch(LABEL, each.strip())]
+    known = [unit for unit in stated if unit.quantity]
+    if not known and not stated and not (len(words) == 1 and words[0].lower() in BARE_LABELS):
+        known = [unit for unit in map(parse_unit, endings) if unit.size][:1]
+    percent = [parse_unit("%")] * ("%" in title and not stated)
+    return next(iter([*known, *stated, *percent]), None)
 
 
 def spelling(unit: str) -> str:
     """One spelling for each unit: `CM/SEC/SEC` and `cm/s²` are both `cm/s2`."""
-    text = re.sub(r"[\s^*]", "", unicodedata.normalize("NFKC", unit).lower()).replace("sec", "s")
-    return text.replace("/s/s", "/s2").rstrip(".")
+    text = unicodedata.normalize("NFKC", unit).lower().replace("\u2212", "-").rstrip(". ")
+    text = re.sub(r"[\s^*·{}]", "", text).replace("sec", "s").replace("/s/s", "/s2")
+    text = re.sub(r"(?<=[a-z])\.?s-([12])$", lambda found: f"/s{found[1].strip('1')}", text)
+    text = re.sub(rf"^(?:(?:1?/|per)(?:{YEAR_WORDS})|(?:{YEAR_WORDS})-1)$", "1/years", text)
+    return "years" if re.fullmatch(YEAR_WORDS, text) else SYNONYMS.get(text, text)
 
 
 def acceleration_unit_in(text: str) -> str | None:
     """The one unit of acceleration that the text names, if it names just one."""
-    words = {spelling(word) for word in re.split(r"[\s()\[\],;:=]+", text)} & set(GRAVITIES)
+    parts = re.split(r"[\s()\[\],;:=]+", unicodedata.normalize("NFKC", text))
+    pairs = {spelling(a + b) for a, b in pairwise(parts) if a == "%" or b.startswith(("s-", "/"))}
+    words = (pairs & set(GRAVITIES)) or {spelling(word) for word in parts} & set(GRAVITIES)
     return words.pop() if len(words) == 1 else None

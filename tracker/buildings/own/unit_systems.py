@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tracker.formats.units import KILONEWTONS, METRES
 
-FORCE_NAMES = ("kN", "N", "MN", "kip", "lbf", "tf", "kgf")
+FORCE_NAMES = ("kN", "N", "daN", "MN", "kip", "lbf", "tf", "kgf")
 LENGTH_NAMES = ("m", "cm", "mm", "in", "ft")
 USUAL_UNITS = (
     *("kN-m", "N-m", "N-mm", "kN-mm", "kN-cm", "MN-m"),
