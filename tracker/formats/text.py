@@ -50,7 +50,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     Nothing marks a code page, so a file that is not Unicode is read as Windows-1252, with a
     warning. Digits are the same in every code page; only names and notes can come out wrong.
     """
-    chosen = encoding or _unicode_encoding(data)
+    chosen = encoding or unicode_encoding(data)
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -70,7 +70,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _unicode_encoding(data: bytes) -> str:
+def unicode_encoding(data: bytes) -> str:
     for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
