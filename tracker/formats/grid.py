@@ -8,6 +8,7 @@ import unicodedata
 import warnings
 import zipfile
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from tracker.errors import InputError
@@ -131,7 +132,9 @@ def _decimal_mark(rows: Rows, path: Path, separator: str | None) -> str:
         for cell in row:
             if isinstance(cell, str) and WITH_MARK.fullmatch(cell):
                 *others, last = re.findall("[.,]", cell)
-                if last not in others and re.search(r"\d", cell):
+                if last in others and GROUPED.fullmatch(cell) and len(set(others)) == 1:
+                    proofs.setdefault("," if last == "." else ".", f"{cell} on line {number}")
+                elif last not in others and re.search(r"\d", cell):
                     ambiguous = GROUPED.fullmatch(cell) and not others
                     (doubtful if ambiguous else proofs).setdefault(last, f"{cell} on line {number}")
     if len(proofs) == 2:
@@ -140,12 +143,23 @@ def _decimal_mark(rows: Rows, path: Path, separator: str | None) -> str:
         )
     if proofs:
         return next(iter(proofs))
-    if "," in doubtful or (doubtful and separator == ";"):
+    if "," in doubtful or (doubtful and (separator == ";" or _has_grouped_column(rows, separator))):
         example = next(iter(doubtful.values()))
         raise InputError(
             f"{path}: {example} could have a decimal mark or a thousands mark. Say which with --decimal."
         )
     return "."
+
+
+def _has_grouped_column(rows: Rows, separator: str | None) -> bool:
+    """Whether a column has numbers such as `1.630` among whole ones such as `904`. Commas between
+    cells make the point a decimal one, unless the whole numbers lead up to a thousand."""
+    whole = re.compile(r"[-+]?\d{3}" if separator == "," else r"[-+]?\d{1,3}")
+    for column in zip_longest(*rows):
+        cells = [cell for cell in column if isinstance(cell, str)]
+        if any(map(GROUPED.fullmatch, cells)) and any(map(whole.fullmatch, cells)):
+            return True
+    return False
 
 
 def _number(cell: str | float, decimal: str) -> float | None:

@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,20 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+LATIN_PAGES = ("cp1252", "cp1250", "cp1254")
+OTHER_PAGES = (
+    "gb18030",
+    "cp932",
+    "cp950",
+    "cp949",
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+)
+RARE_IN_WESTERN_WORDS = r"(?i)[a-z][ðþýøìœ¹³£¥¿]|[ðþýøìœ¹³£¥][a-z]"
+"""How Turkish and Central European letters look when they are read as Windows-1252."""
 log = logging.getLogger(__name__)
 
 
@@ -47,8 +62,8 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> str:
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page.
 
-    Nothing marks a code page, so a file that is not Unicode is read as Windows-1252, with a
-    warning. Digits are the same in every code page; only names and notes can come out wrong.
+    Nothing marks a code page, so it is detected from the words, with a warning.
+    Digits are the same in every code page; only names and notes can come out wrong.
     """
     chosen = encoding or unicode_encoding(data)
     try:
@@ -58,16 +73,36 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding or chosen != "utf-8":
             raise InputError(f"{path}: is not valid {chosen} text ({error}).") from None
-        text = data.decode("cp1252", errors="replace")
+        page = _code_page(data)
+        text = data.decode(page, errors="replace")
         log.warning(
-            "%s is not UTF-8, and was read as Windows-1252. If its names or notes come out "
+            "%s is not UTF-8, and was read as %s. If its names or notes come out "
             "wrong, save it as UTF-8.",
             path,
+            {"cp932": "Shift-JIS", "cp950": "Big5"}.get(
+                page, page.upper().replace("CP", "Windows-")
+            ),
         )
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _code_page(data: bytes) -> str:
+    """A few accents are too little for a detector, so text that reads as Western is taken as that."""
+    from chardet import detect
+
+    words = b"\n".join(line[:500] for line in data.splitlines() if not line.isascii())[:20_000]
+    western = words.decode("cp1252", errors="replace")
+    pages: tuple[str, ...] = LATIN_PAGES
+    if "\ufffd" in western or re.search(rb"[\x80-\x9f\xa1-\xff]{3}", words):
+        pages = OTHER_PAGES + LATIN_PAGES * ("\ufffd" not in western)
+    elif not re.search(RARE_IN_WESTERN_WORDS, western):
+        return "cp1252"
+    found = detect(words, include_encodings=pages, no_match_encoding=pages[0])["encoding"]
+    name = codecs.lookup(found or "cp1252").name
+    return "cp950" if name.startswith("big5") else name
 
 
 def unicode_encoding(data: bytes) -> str:
