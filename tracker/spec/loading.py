@@ -21,6 +21,7 @@ from tracker.formats.text import read_text
 from tracker.paths import data_folder, without_folders
 from tracker.spec.base import SpecError, as_member, describe, require_choice, show, suggest
 from tracker.spec.building import Building
+from tracker.spec.hints import refuse_slips, toml_hint
 from tracker.spec.study import Study, covers
 from tracker.spec.tables import Table, leaves, merged, parse_path, put
 from tracker.spec.variants import expand_buildings
@@ -187,9 +188,12 @@ def _read_toml(path: Path) -> tuple[str, Table]:
     try:
         table = tomllib.loads(source)
         if all(len(key) <= DEEPEST_NESTING for key, _ in leaves(table)):
+            refuse_slips(path, table)
             return source, table
     except ValueError as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from None
+        raise InputError(
+            f"{path}: not valid TOML: {error}.{toml_hint(source, str(error))}"
+        ) from None
     except RecursionError:
         pass
     raise InputError(f"{path}: tables and lists may nest at most {DEEPEST_NESTING} deep.")
