@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from tracker.report.exhibits import Exhibit, Filled
+from tracker.report.fonts import families_for
 from tracker.report.marks import Painter
 from tracker.store.database import Record, split
 
@@ -38,7 +39,8 @@ STYLE: dict[Any, Any] = {
 
 def save_figure(filled: Filled, *paths: Path) -> None:
     """Each path's suffix gives its format."""
-    with house_style():
+    words = {v for rows in filled.results for r in rows for v in r.values() if isinstance(v, str)}
+    with house_style("".join([*words, filled.exhibit.x_label, filled.exhibit.y_label])):
         figure = _draw(filled)
         for path in paths:
             figure.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
@@ -46,11 +48,15 @@ def save_figure(filled: Filled, *paths: Path) -> None:
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """The user's own Matplotlib settings neither apply nor change."""
+def house_style(text: str) -> Iterator[None]:
+    """The user's own Matplotlib settings neither apply nor change. Fonts are chosen for `text`."""
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(STYLE)
+        mpl.rcParams["font.family"] = families = families_for(text)
+        if len(families) > 1:
+            # Many fonts of other scripts have PostScript outlines, which type 42 cannot hold.
+            mpl.rcParams["pdf.fonttype"] = 3
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 

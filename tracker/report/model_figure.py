@@ -29,7 +29,7 @@ def save_model_figure(
     across = panels if height > 1.3 * width else min(panels, 2)
     down = -(-panels // across)
     panel_height_in = min(PAGE_WIDTH_IN / across * height / width, 4.0)
-    with house_style():
+    with house_style(name):
         figure = Figure(
             (PAGE_WIDTH_IN, down * (panel_height_in + 0.45) + 0.4), layout="constrained"
         )
