@@ -44,6 +44,10 @@ def identifier(name: str) -> str:
     return slug(name).replace("-", "_")
 
 
+def state_identifier(name: str) -> str:
+    return identifier(name).replace(".", "_")
+
+
 def write_pelicun(path: Path, fragilities: Sequence[Fragility], description: str) -> None:
     most = max(len(each.states) for each in fragilities)
     columns = ["ID", "Incomplete"]
@@ -81,7 +85,7 @@ def write_nrml(path: Path, fragilities: Sequence[Fragility], description: str) -
         root, "fragilityModel", id="seistrack", assetCategory="buildings", lossCategory="structural"
     )
     SubElement(model, "description").text = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", description)
-    state_ids = [identifier(name).replace(".", "_") for name in states]
+    state_ids = [state_identifier(name) for name in states]
     SubElement(model, "limitStates").text = " ".join(state_ids)
     for each in fragilities:
         about = {"id": identifier(each.name), "format": "continuous", "shape": "logncdf"}

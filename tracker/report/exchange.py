@@ -6,7 +6,14 @@ from pathlib import Path
 
 from tracker.errors import InputError
 from tracker.files import replacing
-from tracker.formats.fragility_files import FORMATS, ROOF_DRIFT, STOREY_DRIFT, Fragility, identifier
+from tracker.formats.fragility_files import (
+    FORMATS,
+    ROOF_DRIFT,
+    STOREY_DRIFT,
+    Fragility,
+    identifier,
+    state_identifier,
+)
 from tracker.spec.study import POOLED
 from tracker.store.database import Database, Record, split
 
@@ -32,7 +39,12 @@ def export_models(database: Database, runs: Sequence[Record], form: str, path: P
     with replacing(path) as scratch:
         FORMATS[form](scratch, fragilities, description)
     for each in fragilities:
-        log.info("%s, in order: %s.", identifier(each.name), ", ".join(each.states))
+        states = ", ".join(_as_exported(state, state_identifier(state)) for state in each.states)
+        log.info("%s, in order: %s.", _as_exported(each.name, identifier(each.name)), states)
+
+
+def _as_exported(name: str, written: str) -> str:
+    return name if written == name else f"{written} (for {name})"
 
 
 def _of_run(database: Database, run: Record, prefix: str) -> list[Fragility]:
