@@ -23,6 +23,8 @@ def table(header):
         ("Acc [% g]", "acceleration", 0.01),
         ("ag (g/10)", "acceleration", 0.1),
         ("SA(1.0) [CM/SEC/SEC]", "acceleration", 0.01 / 9.80665),
+        ("Ускорение (см/с²)", "acceleration", 0.01 / 9.80665),
+        ("Tiempo (segundos)", "time", 1),
         ("Taglio (daN)", "force", 0.01),
         ("Displacement/mm", "length", 0.001),
         ("Shear (X) in kips", "force", 4.4482216),

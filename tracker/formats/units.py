@@ -48,29 +48,24 @@ QUANTITIES = {
 }
 """The size of each unit in seistrack's own: kN, m, percent, g, m/s, s, years, and per year."""
 YEAR_WORDS = r"y|yrs?|years?|a[nñ]os?|ann[io]|ans?|ann[eé]es?|jahre?|y[ıi]l|年|лет"
-SYNONYMS = {
-    **dict.fromkeys(("meter", "meters", "metre", "metres", "м", "米"), "m"),
-    **{
-        "inches": "in",
-        "feet": "ft",
-        "мм": "mm",
-        "см": "cm",
-        "кн": "kn",
-        "毫米": "mm",
-        "厘米": "cm",
-    },
-    **dict.fromkeys(("sond", "sonds", "ss", "seg", "sn", "с", "秒"), "s"),
-    **{"gals": "gal", "g's": "g", "pctg": "%g", "percentg": "%g", "millig": "mg", "milli-g": "mg"},
+OTHER_WORDS = {
+    "m": "meter meters metre metres metro metros metri м 米",
+    "cm": "см 厘米",
+    "mm": "мм 毫米",
+    "in": "inches",
+    "ft": "feet",
+    "kn": "кн 千牛",
+    "s": "sond sonds sonde sondes sondi ss seg segundo segundos sek sekunde sekunden sn saniye "
+    "detik с сек 秒 초",
+    "ms": "мс 毫秒",
+    "gal": "gals",
+    "g": "g's",
+    "%g": "pctg percentg",
+    "mg": "millig milli-g",
 }
-"""By their spelling, in which `sec` is already `s`."""
-AMBIGUOUS = {
-    "t": "force",
-    "ton": "force",
-    "tons": "force",
-    "tn": "force",
-    "k": "force",
-    "kg": "force",
-}
+"""As `spelling` meets them, when `sec` is already `s`."""
+SYNONYMS = {word: unit for unit, words in OTHER_WORDS.items() for word in words.split()}
+AMBIGUOUS = dict.fromkeys(("t", "ton", "tons", "tn", "k", "kg"), "force")
 """Units of a known quantity but of more than one size, such as the short and the metric ton."""
 
 
@@ -117,7 +112,9 @@ def spelling(unit: str) -> str:
     text = re.sub(r"[\s^*·{}]", "", text).replace("sec", "s").replace("/s/s", "/s2")
     text = re.sub(r"(?<=[a-z])\.?s-([12])$", lambda found: f"/s{found[1].strip('1')}", text)
     text = re.sub(rf"^(?:(?:1?/|per)(?:{YEAR_WORDS})|(?:{YEAR_WORDS})-1)$", "1/years", text)
-    return "years" if re.fullmatch(YEAR_WORDS, text) else SYNONYMS.get(text, text)
+    if re.fullmatch(YEAR_WORDS, text):
+        return "years"
+    return re.sub(r"[^/\d]+", lambda word: SYNONYMS.get(word[0], word[0]), text)
 
 
 def acceleration_unit_in(text: str) -> str | None:
