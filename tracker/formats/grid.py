@@ -130,7 +130,7 @@ def _decimal_mark(rows: Rows, path: Path, separator: str | None) -> str:
     doubtful: dict[str, str] = {}
     for number, row in enumerate(rows, start=1):
         for cell in row:
-            if isinstance(cell, str) and WITH_MARK.fullmatch(cell):
+            if isinstance(cell, str) and WITH_MARK.fullmatch(cell) and not _ends_phrase(cell, row):
                 *others, last = re.findall("[.,]", cell)
                 if last in others and GROUPED.fullmatch(cell) and len(set(others)) == 1:
                     proofs.setdefault("," if last == "." else ".", f"{cell} on line {number}")
@@ -149,6 +149,11 @@ def _decimal_mark(rows: Rows, path: Path, separator: str | None) -> str:
             f"{path}: {example} could have a decimal mark or a thousands mark. Say which with --decimal."
         )
     return "."
+
+
+def _ends_phrase(cell: str, row: list[str | float]) -> bool:
+    """As `18,` and `1940.` do in a title."""
+    return cell[-1] in ".," and any(re.search(LETTER, str(each)) for each in row)
 
 
 def _has_grouped_column(rows: Rows, separator: str | None) -> bool:
