@@ -17,11 +17,11 @@ from tracker.buildings.rc_frame.keys import RcFrame
 from tracker.kinds.capacity.steps import draw_samples
 from tracker.kinds.table import load_study
 from tracker.solver.damage import DamageWatch
+from tracker.solver.hinges import EVENTS
 from tracker.solver.lateral import LateralLoad
 from tracker.solver.loading import load_opensees
 from tracker.solver.model import BALANCE_TOLERANCE
 from tracker.solver.procedures import solve_pushover
-from tracker.solver.pushover import EVENTS
 from tracker.solver.stepping import reason_to_stop
 from tracker.structures.limit_states import Curve
 from tracker.structures.patterns import force_shares

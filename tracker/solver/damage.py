@@ -1,4 +1,4 @@
-"""Watchers follow a pushover from step to step, and give rows of their own when it ends."""
+"""Watchers, which follow a pushover step by step and record its damage and its responses."""
 
 from collections.abc import Sequence
 from typing import Any, Protocol
@@ -103,9 +103,7 @@ class HingeWatch:
 
     def __init__(self, ops: Any, hinges: Sequence[PlasticHinge]) -> None:
         self._ops = ops
-        self._history: dict[PlasticHinge, list[tuple[float, float]]] = {
-            hinge: [] for hinge in hinges
-        }
+        self._history: dict[PlasticHinge, list[tuple[float, float]]] = {each: [] for each in hinges}
 
     def observe(self, curve: Curve) -> None:
         for hinge, steps in self._history.items():
@@ -144,7 +142,7 @@ class ResponseWatch:
 
 
 def _corners(x: Sequence[float], y: Sequence[float]) -> set[int]:
-    """The points that a line through them needs, by the rule of Douglas and Peucker."""
+    """Thins a curve to the indices of the points that keep its shape (Douglas and Peucker)."""
     tolerance = HINGE_TOLERANCE * (max(y) - min(y))
     kept, spans = {0, len(y) - 1}, [(0, len(y) - 1)]
     while spans:

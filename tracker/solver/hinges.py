@@ -1,4 +1,4 @@
-"""The ends of members, and how near each is to an event: a ratio that is 1 when it happens."""
+"""The hinges at members' ends. Each gives a ratio that is 1 when a damage event happens."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,10 @@ from typing import Any
 
 FIRST_CRACKING, FIRST_YIELD = "first-cracking", "first-yield"
 FIRST_COLUMN_YIELD, CORE_CRUSHING = "first-column-yield", "core-crushing"
+EVENTS = (FIRST_CRACKING, FIRST_YIELD, FIRST_COLUMN_YIELD)
+"""The damage events that a plain pushover looks for."""
+# Hinge-Radau integration has six sections; the hinges are the first and the last.
+HINGE_SECTIONS = (1, 6)
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,8 @@ class FibreHinge(Hinge):
             # The fibres carry no tension, so their own strains are those of a section that has
             # cracked already. Until it does, the strain is that of the gross section.
             force, *moments = ops.sectionForce(self.element, self.section)
-            bending = sum(
-                abs(m) / limit for m, limit in zip(moments, self.cracking_knm, strict=False)
-            )
-            return force / self.cracking_kn + bending
+            axes = zip(moments, self.cracking_knm, strict=False)
+            return force / self.cracking_kn + sum(abs(moment) / limit for moment, limit in axes)
         axial, *curvatures = ops.sectionDeformation(self.element, self.section)
         bending = sum(abs(k) * arm for k, arm in zip(curvatures, self.bars_m, strict=False))
         if event == CORE_CRUSHING:
@@ -77,7 +79,3 @@ class PlasticHinge(Hinge):
         curvature = ops.sectionDeformation(self.element, self.section)[1]
         rotation = abs(curvature - moment / self.rigidity_knm2) * self.length_m
         return (rotation if rotation > 1e-9 else 0.0), abs(moment)
-
-
-# Hinge-Radau integration has six sections; the hinges are the first and the last.
-HINGE_SECTIONS = (1, 6)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from tracker.solver.hinges import HINGE_SECTIONS, FibreHinge, PlasticHinge
-from tracker.solver.model import GRAVITY_PATTERN, Model
+from tracker.solver.model import GRAVITY_PATTERN, Model, Result, Rows, result_of
 
 SHAKING = GRAVITY_PATTERN + 1
 LARGEST_DRIFT_STEP_PCT = 2.0
@@ -29,18 +29,18 @@ def shake(
     build: Callable[[Collection[int]], Model],
     ground_g: Sequence[float],
     options: Mapping[str, Any],
-) -> dict[str, Any]:
-    """`build` is told which beams must be able to yield; the rest may be elastic, which is much
-    faster. If one of those passes its yield moment, the history starts again with none of them
-    elastic, or in a `fast` history with only those that stayed well short of yield.
+) -> Result:
+    """Runs a response history. `build` is told which beams must be able to yield; the rest may be
+    elastic, which is much faster. If one of those passes its yield moment, the history starts again
+    with none elastic, or if it is `fast` with only those that stayed well short of yield.
 
     A `fast` history is watched for false states, and starts again in plain steps if it meets one.
     """
     yielding: set[int] = set()
-    is_watched = bool(options.get("fast"))
+    checks_false_states = bool(options.get("fast"))
     while True:
         model = build(yielding)
-        history = History(ops, model, options, is_watched)
+        history = History(ops, model, options, checks_false_states)
         outcome, reason = history.run(ground_g)
         if reason == "beam-yielded":
             yielding |= history.beams_loaded_to(NEAR_YIELD if options.get("fast") else 0.0)
@@ -53,25 +53,23 @@ def shake(
         time_s = history.next_step * options["step_s"]
         where = f"step {history.next_step} of the history, at {time_s:.4g} s"
         rows |= model.explain_failure(reason, where)
-    return {
-        "outcome": outcome,
-        "stop_reason": reason,
-        "rescue_steps": history.rescue_steps,
-        "rows": rows,
-    }
+    return result_of(outcome, reason, history.rescue_steps, rows)
 
 
 class History:
-    """`options` has `step_s`, `tolerance_m`, `damping`, `damping_periods_s` and `stop_drift_pct`.
-    With `trace` it also keeps the roof's movement, and the floors' state at the roof's peak.
-    With `fast` a step ends on the force left over, which mostly takes one iteration and not two."""
+    """One pass of a record over a freshly built model.
+
+    `options` has `step_s`, `tolerance_m`, `damping`, `damping_periods_s` and `stop_drift_pct`. With
+    `trace` it also keeps the roof's movement, and the floors' state at the roof's peak. With `fast`
+    a step ends on the force left over, which mostly takes one iteration and not two.
+    """
 
     def __init__(
-        self, ops: Any, model: Model, options: Mapping[str, Any], is_watched: bool
+        self, ops: Any, model: Model, options: Mapping[str, Any], checks_false_states: bool
     ) -> None:
         self._ops, self._model, self._options = ops, model, options
         fibres = {hinge.element for hinge in model.hinges if isinstance(hinge, FibreHinge)}
-        self._watched = fibres if is_watched else set()
+        self._checked_elements = fibres if checks_false_states else set()
         self._drifts_pct = [0.0] * len(model.columns)
         self._peaks = [(0.0, 0.0)] * len(model.columns)
         plastic = [hinge for hinge in model.hinges if isinstance(hinge, PlasticHinge)]
@@ -105,7 +103,7 @@ class History:
             jumps = (abs(new - old) for new, old in zip(drifts_pct, self._drifts_pct, strict=True))
             if not all(jump <= LARGEST_DRIFT_STEP_PCT for jump in jumps):
                 return "diverged", "unphysical-step"
-            if any(map(self._is_in_false_state, self._watched)):
+            if any(map(self._is_in_false_state, self._checked_elements)):
                 return "diverged", "false-state"
             if self._beam_has_yielded():
                 return "diverged", "beam-yielded"
@@ -114,20 +112,15 @@ class History:
                 return "completed", "past-limit"
         return "completed", "end-of-record"
 
-    def rows(self) -> dict[str, list[dict[str, Any]]]:
+    def rows(self) -> Rows:
         drift_pct = max(peak for peak, _ in self._peaks)
         duration_s = (len(self._roof_m) - 1) * self._options["step_s"]
         summary = {"drift_pct": drift_pct, "roof_m": self._peak_roof_m, "duration_s": duration_s}
-        found: dict[str, list[dict[str, Any]]] = {
+        found: Rows = {
             "history_peak": [summary | {"elastic_beams": len(self._model.elastic_beams) > 0}],
             "response_peak": [
-                {
-                    "member": column.member,
-                    "storey": column.storey,
-                    "drift_pct": peak,
-                    "time_s": time_s,
-                }
-                for column, (peak, time_s) in zip(self._model.columns, self._peaks, strict=True)
+                {"member": each.member, "storey": each.storey, "drift_pct": peak, "time_s": time_s}
+                for each, (peak, time_s) in zip(self._model.columns, self._peaks, strict=True)
             ],
             "hinge_peak": [
                 {"member": hinge.member, "member_end": 1 if hinge.section == 1 else 2}
@@ -155,13 +148,13 @@ class History:
 
     def _advance_to(self, time_s: float) -> bool:
         for number, (_, _, _, substeps) in enumerate(ATTEMPTS):
-            self._use(number)
+            self._use_attempt(number)
             if self._ops.analyze(substeps, (time_s - self._ops.getTime()) / substeps) == 0:
                 self.rescue_steps += number > 0
                 return True
         return False
 
-    def _use(self, number: int) -> None:
+    def _use_attempt(self, number: int) -> None:
         if number == self._attempt:
             return
         ops, (system, algorithm, iterations, _) = self._ops, ATTEMPTS[number]
@@ -205,16 +198,15 @@ class History:
             if name not in self._own_peaks or abs(value) > self._own_peaks[name]["value"]:
                 peak = {"response": name, "value": abs(value), "unit": unit, "time_s": time_s}
                 self._own_peaks[name] = peak
-        self._roof_m.append(
-            self._model.sway_m(self._ops, self._model.floors[-1]) - self._at_rest_m[-1]
-        )
-        if abs(self._roof_m[-1]) > self._peak_roof_m:
-            self._peak_roof_m = abs(self._roof_m[-1])
+        roof_m = self._model.sway_m(self._ops, self._model.floors[-1]) - self._at_rest_m[-1]
+        self._roof_m.append(roof_m)
+        if abs(roof_m) > self._peak_roof_m:
+            self._peak_roof_m = abs(roof_m)
             if self._options.get("trace"):
                 self._at_peak_roof = self._floor_states(time_s)
 
     def _floor_states(self, time_s: float) -> list[dict[str, Any]]:
-        """A floor's force is the step in storey shear that it makes."""
+        """Each floor's sway and force. The force is the step in storey shear at that floor."""
         shears_kn = [0.0] * (len(self._model.floors) + 1)
         for column in self._model.columns:
             shears_kn[column.storey - 1] -= self._ops.eleForce(column.element, 1)

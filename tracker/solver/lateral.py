@@ -26,17 +26,15 @@ class LateralLoad:
         self._model.add_lateral_load(self._ops, self._pattern, self._shares)
 
     def base_shear_kn(self) -> float:
-        """The shares add up to 1, so the load factor is a base shear."""
+        """The base shear now applied. The shares add up to 1, so it is the load factor."""
         return self._held_kn + self._ops.getTime()
 
     def follow(self, sway_m: Sequence[float]) -> None:
         if not self.adaptive:
             return
         self._elastic_m = self._elastic_m or sway_m
-        growth = [now / first for now, first in zip(sway_m, self._elastic_m, strict=True)]
-        forces = [
-            share * max(ratio, 0.0) for share, ratio in zip(self._shares, growth, strict=True)
-        ]
+        growth = [max(now / first, 0.0) for now, first in zip(sway_m, self._elastic_m, strict=True)]
+        forces = [share * ratio for share, ratio in zip(self._shares, growth, strict=True)]
         self._held_kn = self.base_shear_kn()
         self._ops.loadConst("-time", 0.0)
         self._pattern += 1

@@ -1,4 +1,4 @@
-"""Loads OpenSeesPy without any system package."""
+"""Loads OpenSeesPy without any system package, and has what a worker notes about its process."""
 
 import ctypes
 import importlib
@@ -6,9 +6,15 @@ import importlib.util
 from pathlib import Path
 from typing import Any
 
+USED_PROCESS: list[bool] = []
+"""A flag: not empty once a model has left something behind that could change the next one's result,
+such as a script's globals or a step of the eigensolver's random numbers. The worker then ends."""
+TRACE_MARK = "OpenSees is at: "
+"""Starts the log lines that name each command of a model, to find one that ends the process."""
+
 
 def load_opensees() -> Any:
-    """The `openseespy.opensees` module.
+    """Imports `openseespy.opensees`.
 
     The Linux wheel of 3.7 ships BLAS, but its LAPACK cannot find it unless it is already loaded.
     """
@@ -18,12 +24,3 @@ def load_opensees() -> Any:
         if blas.exists():
             ctypes.CDLL(str(blas))
     return importlib.import_module("openseespy.opensees")
-
-
-USED_PROCESS: list[bool] = []
-"""Not empty once a model has left something behind that could change the next one's result: a
-script's globals, or a step of the eigensolver's random numbers."""
-
-
-TRACE_MARK = "OpenSees is at: "
-"""Starts the lines of the log by which a command that ends the process is found."""

@@ -1,4 +1,4 @@
-"""The shapes of the modes at a model's `plan_m`, which OpenSees holds once they have been found."""
+"""Reads from OpenSees the shapes of the modes that it has just found."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,7 @@ from tracker.solver.model import Model, Rows
 
 
 def mode_shape_rows(ops: Any, model: Model, inputs: Mapping[str, Any], count: int) -> Rows:
-    """The first node to move most, along or across, moves by +1."""
+    """The shapes at the nodes of `model.plan_m`, scaled so that the largest movement is +1."""
     rows = []
     for mode in range(1, count + 1):
         moves = {

@@ -21,11 +21,17 @@ REACTION_TOLERANCE = 1e-5
 
 Rows = dict[str, list[dict[str, Any]]]
 """Rows to store, by the name of their table."""
+Result = dict[str, Any]
+
+
+def result_of(outcome: str, reason: str, rescue_steps: int, rows: Rows) -> Result:
+    """What every procedure returns. `rescue_steps` counts the steps whose first attempt failed."""
+    return {"outcome": outcome, "stop_reason": reason, "rescue_steps": rescue_steps, "rows": rows}
 
 
 @dataclass(frozen=True)
 class Column:
-    """Where a drift is measured. `element` is None if its shear cannot be read."""
+    """A pair of nodes between which drift is measured. With no `element`, its shear is unknown."""
 
     member: str
     storey: int
@@ -46,9 +52,8 @@ class Floor:
     @property
     def control_node(self) -> int:
         """The node that a pushover moves: the `leader` if there is one, as others may follow it."""
-        return (
-            list(self.weights_kn)[len(self.weights_kn) // 2] if self.leader is None else self.leader
-        )
+        nodes = list(self.weights_kn)
+        return nodes[len(nodes) // 2] if self.leader is None else self.leader
 
     @property
     def weight_kn(self) -> float:
@@ -83,17 +88,17 @@ class Model:
 
     @property
     def loaded_floors(self) -> list[Floor]:
-        """Those that a lateral load and a mode's shape have an entry for."""
+        """The floors, with any base slab, that a lateral load and a mode's shape act on."""
         return [self.base, *self.floors] if self.base else self.floors
 
     # Reading its state.
 
     def sway_m(self, ops: Any, floor: Floor) -> float:
-        """Cracked beams lengthen and floors twist, so this is the mean of the nodes' sways."""
+        """A floor's sway: the mean of its nodes', as cracked beams lengthen and floors twist."""
         return math.fsum(ops.nodeDisp(node, 1) for node in floor.weights_kn) / len(floor.weights_kn)
 
     def column_drifts_pct(self, ops: Any) -> list[float]:
-        """In space, the resultant of the two directions."""
+        """Each column's drift; in space, the resultant of the two directions."""
         moved = {node: ops.nodeDisp(node) for floor in self.floors for node in floor.weights_kn}
         drifts = []
         for column in self.columns:
@@ -108,7 +113,7 @@ class Model:
         return self.in_space
 
     def is_balanced(self, ops: Any, shear_kn: float) -> bool:
-        """Whether the supports give what this lateral load takes."""
+        """Whether the supports' reactions balance this base shear."""
         ops.reactions()
         reaction_kn = sum(ops.nodeReaction(node, 1) for node in self.supports)
         return bool(abs(reaction_kn + shear_kn) <= REACTION_TOLERANCE * self.weight_kn)
@@ -118,7 +123,7 @@ class Model:
         return {}
 
     def sway_modes(self, ops: Any) -> list[SwayMode]:
-        """One mode for each floor, or three in space, of the model as it stands.
+        """Finds the modes of the model as it stands: one for each floor, or three in space.
 
         The dense solver is used because the default one starts from a random vector, which makes
         its result depend on what the process solved before.
@@ -180,7 +185,7 @@ class Model:
         raise ValueError("this type of building has no lateral loads of its own")
 
     def add_lateral_load(self, ops: Any, pattern: int, shares: Sequence[float]) -> None:
-        """A base shear of 1 kN for each unit of time, spread over each floor by mass."""
+        """Adds a base shear of 1 kN for each unit of time, spread over each floor by mass."""
         ops.timeSeries("Linear", pattern)
         ops.pattern("Plain", pattern, pattern)
         for floor, share in zip(self.loaded_floors, shares, strict=True):
@@ -194,7 +199,7 @@ class Model:
         ops.pattern("UniformExcitation", pattern, 1, "-accel", pattern)
 
     def damp(self, ops: Any, options: Mapping[str, Any]) -> None:
-        """`options` are a history's."""
+        """Applies the Rayleigh damping that a history's `options` ask for."""
         mass_part, stiffness_part = rayleigh_parts(options["damping"], options["damping_periods_s"])
         ops.rayleigh(mass_part, 0.0, stiffness_part, 0.0)
         if options.get("fast") and (beams := self.elastic_beams):
@@ -221,7 +226,7 @@ class Model:
     def use_force_test(
         self, ops: Any, tolerance_kn: float, iterations: int, *, impatient: bool = False
     ) -> None:
-        """An `impatient` one gives up the second time that the out-of-balance force grows."""
+        """Ends iterations on the out-of-balance force; if `impatient`, when it grows twice."""
         # No printing, the 2-norm, and the number of times that it may grow.
         ops.test("NormUnbalance", tolerance_kn, iterations, *((0, 2, 1) if impatient else ()))
 

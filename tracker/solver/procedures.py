@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 
 from tracker.solver.history import shake
 from tracker.solver.mode_shapes import mode_shape_rows
-from tracker.solver.model import Model, Rows
+from tracker.solver.model import Model, Result, Rows, result_of
 from tracker.solver.pushover import push
 from tracker.structures.patterns import SwayMode, combined_shares, force_shares
 from tracker.structures.shaking import resampled, trimmed, until_faded
 
 Inputs = Mapping[str, Any]
-Result = dict[str, Any]
-"""`outcome`, `stop_reason`, `rescue_steps`, and `rows`: the rows to store, by table name."""
 
 
 class Builder(NamedTuple):
@@ -24,21 +22,18 @@ class Builder(NamedTuple):
 
 
 def solve_modal(ops: Any, builder: Builder, inputs: Inputs) -> Result:
-    """A built-in frame's modes are those of the unloaded, uncracked model."""
+    """Finds the modes. A built-in frame's are those of the unloaded, uncracked model."""
     model = builder.build(ops, inputs["model"])
     modes = model.sway_modes(ops)
     rows = _modal_rows(model, modes, [None] * len(model.floors))
     rows |= builder.modal_rows(ops, model, inputs, len(modes))
-    return {"outcome": "completed", "stop_reason": "solved", "rescue_steps": 0, "rows": rows}
+    return result_of("completed", "solved", 0, rows)
 
 
 def solve_pushover(ops: Any, builder: Builder, inputs: Inputs, *, adaptive: bool = False) -> Result:
-    """`mode_accelerations`, if given, make the load pattern in place of its name."""
-    model, pattern, options = (
-        builder.build(ops, inputs["model"]),
-        inputs["load_pattern"],
-        inputs["options"],
-    )
+    """Pushes under the named load pattern, or under the one that `mode_accelerations` give."""
+    model = builder.build(ops, inputs["model"])
+    pattern, options = inputs["load_pattern"], inputs["options"]
     own_shares = model.own_shares() if pattern == "own" else None
     modes, masses_t = model.sway_modes(ops), [floor.mass_t for floor in model.loaded_floors]
     if "mode_accelerations" in inputs:
@@ -58,7 +53,7 @@ def solve_adaptive_pushover(ops: Any, builder: Builder, inputs: Inputs) -> Resul
 
 
 def solve_history(ops: Any, builder: Builder, inputs: Inputs) -> Result:
-    """The key holds the record's checksum; `acceleration_g` and `dt_s` travel beside it."""
+    """Shakes the model with `acceleration_g` at `dt_s`, which the key holds only a checksum of."""
     options, record = inputs["options"], inputs["acceleration_g"]
     if options["trim"]:
         record = trimmed(record, inputs["dt_s"])
@@ -75,20 +70,15 @@ def solve_history(ops: Any, builder: Builder, inputs: Inputs) -> Result:
     )
 
 
-def _modal_rows(model: Model, modes: list[SwayMode], shares: list[float | None]) -> Result:
+def _modal_rows(model: Model, modes: list[SwayMode], shares: list[float | None]) -> Rows:
     return {
         "vibration_mode": [
             {"mode": number, "period_s": mode.period_s, "mass_ratio": mode.mass_ratio}
             for number, mode in enumerate(modes, start=1)
         ],
         "floor_load": [
-            {
-                "floor": number,
-                "level_m": floor.level_m,
-                "mass_t": floor.mass_t,
-                "force_share": share,
-            }
-            for number, (floor, share) in enumerate(zip(model.floors, shares, strict=True), start=1)
+            {"floor": n, "level_m": floor.level_m, "mass_t": floor.mass_t, "force_share": share}
+            for n, (floor, share) in enumerate(zip(model.floors, shares, strict=True), start=1)
         ],
     }
 

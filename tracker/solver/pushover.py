@@ -13,19 +13,11 @@ from tracker.solver.damage import (
     ResponseWatch,
     Watcher,
 )
-from tracker.solver.hinges import (
-    CORE_CRUSHING,
-    FIRST_COLUMN_YIELD,
-    FIRST_CRACKING,
-    FIRST_YIELD,
-    FibreHinge,
-    PlasticHinge,
-)
+from tracker.solver.hinges import CORE_CRUSHING, EVENTS, FibreHinge, PlasticHinge
 from tracker.solver.lateral import LateralLoad
-from tracker.solver.model import BALANCE_TOLERANCE, Model
+from tracker.solver.model import BALANCE_TOLERANCE, Model, Result, Rows, result_of
 from tracker.solver.stepping import next_step_pct, reason_to_stop
 
-EVENTS = (FIRST_CRACKING, FIRST_YIELD, FIRST_COLUMN_YIELD)
 MAX_STEPS = 20_000
 # An accepted step may move a storey by this many of the study's largest steps, and no more.
 LARGEST_JUMP = 5.0
@@ -34,6 +26,7 @@ LARGEST_SWAY_PCT = 50.0
 # A step that loses this share of the peak at once may have jumped to another equilibrium.
 SUDDEN_LOSS = 0.02
 MAX_RESTARTS = 20
+# A storey is part of the mechanism while it drifts at this share of the fastest one's rate.
 STILL_MOVING = 0.05
 
 
@@ -60,32 +53,33 @@ LADDER = (
 # After a rejected step, the stretch before it is covered again in short steps: a longer stretch
 # each time, by each of these rungs in turn.
 DETOUR_RUNGS = (2, 3, 4)
-STEPS_PER_STEP = 6
+SHORT_STEPS_PER_STEP = 6
 # A sudden loss is a property of the structure if this many approaches all meet it.
 APPROACHES_TO_BELIEVE = 5
 
 
 @dataclass
 class Detours:
-    """What earlier passes have shown: the first rung for each step that is not to be taken
-    plainly, and the drift of each step that was rejected."""
+    """How to get past the steps that earlier passes rejected: the rung of `LADDER` to start each
+    step from, where it is not the first, and the drift of each rejected step."""
 
     first_rungs: dict[int, int] = field(default_factory=dict)
     rejected_at_pct: list[float] = field(default_factory=list)
 
-    def near(self, drift_pct: float, step_pct: float) -> int:
+    def rejections_near(self, drift_pct: float, step_pct: float) -> int:
         return sum(abs(drift_pct - other) <= step_pct for other in self.rejected_at_pct)
 
     def avoid(self, step: int, drift_pct: float, step_pct: float) -> None:
-        """The trouble often starts in a step that converged, so come at it from further back."""
-        tries = self.near(drift_pct, step_pct)
+        """Plans short steps up to a rejected one, from further back each time: the trouble often
+        starts in a step that converged."""
+        tries = self.rejections_near(drift_pct, step_pct)
         self.rejected_at_pct.append(drift_pct)
         start = max(step - 1 - 3 * tries, 1)
         kept = {earlier: rung for earlier, rung in self.first_rungs.items() if earlier < start}
         length = sum(
-            1 if each in self.first_rungs else STEPS_PER_STEP for each in range(start, step)
+            1 if each in self.first_rungs else SHORT_STEPS_PER_STEP for each in range(start, step)
         )
-        stretch = range(start, start + length + STEPS_PER_STEP)
+        stretch = range(start, start + length + SHORT_STEPS_PER_STEP)
         self.first_rungs = kept | dict.fromkeys(stretch, DETOUR_RUNGS[tries % len(DETOUR_RUNGS)])
 
 
@@ -96,7 +90,7 @@ def push(
     options: Mapping[str, Any],
     *,
     adaptive: bool = False,
-) -> dict[str, Any]:
+) -> Result:
     """Pushes the model to the right under the given shares of the base shear.
 
     An `adaptive` push starts from them, and also finds the events that set drift thresholds.
@@ -117,12 +111,7 @@ def push(
         drift_pct = attempt.curve[-1][0] if attempt.curve else 0.0
         where = f"step {len(attempt.curve)} of the pushover, at a drift of {drift_pct:.3g}%"
         rows |= model.explain_failure(reason, where)
-    return {
-        "outcome": outcome,
-        "stop_reason": reason,
-        "rescue_steps": attempt.rescue_steps,
-        "rows": rows,
-    }
+    return result_of(outcome, reason, attempt.rescue_steps, rows)
 
 
 class Pushover:
@@ -140,9 +129,9 @@ class Pushover:
         self._detours = detours
         levels = [0.0, *(floor.level_m for floor in model.floors)]
         self._heights_m = [top - bottom for bottom, top in pairwise(levels)]
-        self._watch = DamageWatch(ops, model.hinges, EVENTS + (CORE_CRUSHING,) * load.adaptive)
-        self._peak = ColumnPeakWatch(ops, model.hinges if load.adaptive else ())
-        self._watchers: list[Watcher] = [self._watch, self._peak, ResponseWatch(ops, model)]
+        self._damage = DamageWatch(ops, model.hinges, EVENTS + (CORE_CRUSHING,) * load.adaptive)
+        self._column_peak = ColumnPeakWatch(ops, model.hinges if load.adaptive else ())
+        self._watchers: list[Watcher] = [self._damage, self._column_peak, ResponseWatch(ops, model)]
         if model.hinges and not any(isinstance(hinge, FibreHinge) for hinge in model.hinges):
             plastic = [hinge for hinge in model.hinges if isinstance(hinge, PlasticHinge)]
             self._watchers.append(HingeWatch(ops, plastic))
@@ -170,11 +159,8 @@ class Pushover:
             self._sway_m, self._movement_m = sway_m, movement_m
             self._record((self._largest_drift_pct(), sway_m[-1], self._load.base_shear_kn()))
             self._load.follow(sway_m)
-            if (
-                self._load.adaptive
-                and self._watch.has_found(CORE_CRUSHING)
-                and self._peak.has_found
-            ):
+            has_thresholds = self._damage.has_found(CORE_CRUSHING) and self._column_peak.has_found
+            if self._load.adaptive and has_thresholds:
                 return "completed", "thresholds-found"
             if reason := reason_to_stop(self.curve, self._options):
                 return "completed", reason
@@ -182,13 +168,9 @@ class Pushover:
                 return "completed", "base-slide-cap"
         return "diverged", "step-limit"
 
-    def rows(self) -> dict[str, list[dict[str, Any]]]:
-        steps = enumerate(self.curve)
-        found = {
-            "curve_point": [
-                {"step": n, **dict(zip(POINT_COLUMNS, p, strict=True))} for n, p in steps
-            ]
-        }
+    def rows(self) -> Rows:
+        points = [dict(zip(POINT_COLUMNS, point, strict=True)) for point in self.curve]
+        found: Rows = {"curve_point": [{"step": n, **point} for n, point in enumerate(points)]}
         for watcher in self._watchers:
             for table, rows in watcher.rows(self.curve).items():
                 found.setdefault(table, []).extend(rows)
@@ -222,8 +204,8 @@ class Pushover:
         return False
 
     def _is_physical(self, movement_m: list[float]) -> bool:
-        """OpenSees can report success on nonsense, so each step must be finite, forward, of
-        about the size asked for, and in equilibrium with the reactions."""
+        """Whether a step is finite, forward, of about the size asked for, and in equilibrium with
+        the reactions. OpenSees can report success on nonsense."""
         ops, model = self._ops, self._model
         drifts_pct = self._drifts_pct(movement_m)
         largest_pct = LARGEST_JUMP * self._options["step_pct"]
@@ -232,7 +214,7 @@ class Pushover:
         shear_kn = self._load.base_shear_kn()
         loss_kn = self.curve[-1][2] - shear_kn
         sudden = loss_kn > SUDDEN_LOSS * max(point[2] for point in self.curve)
-        met = self._detours.near(self.curve[-1][0], self._options["step_pct"])
+        met = self._detours.rejections_near(self.curve[-1][0], self._options["step_pct"])
         if sudden and met < APPROACHES_TO_BELIEVE - 1:
             return False
         return model.is_balanced(ops, shear_kn)
@@ -249,7 +231,7 @@ class Pushover:
 
     def _event_distance_pct(self) -> float:
         last_step_pct = max(self._drifts_pct(self._movement_m))
-        return self._watch.steps_to_next_event * last_step_pct
+        return self._damage.steps_to_next_event * last_step_pct
 
     def _floor_sway_m(self) -> list[float]:
         floors = zip(self._model.floors, self._at_rest_m, strict=True)

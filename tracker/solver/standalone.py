@@ -55,14 +55,13 @@ def standalone_script(
     while more := {name for each in pool if each.defines & needed for name in each.uses} - needed:
         needed |= more
     used = [line for line, names in imports.items() if names & needed]
+    table = PRINTED_TABLE[procedure]
     parts = [
         f'"""{heading}\n\nPrints the result as CSV. Units are kN, m and s.\n"""',
         "\n".join(sorted(used, key=lambda line: (line.startswith("from"), line))),
         f"INPUTS = {pprint.pformat(dict(inputs), width=90, compact=True)}",
         *(each.text for each in pool if each.defines & needed),
-        MAIN.format(
-            procedure=entry, builder=", ".join(functions), table=PRINTED_TABLE[procedure]
-        ).strip(),
+        MAIN.format(procedure=entry, builder=", ".join(functions), table=table).strip(),
     ]
     return "\n\n\n".join(parts) + "\n"
 
@@ -70,11 +69,11 @@ def standalone_script(
 def _read_module(
     name: str, statements: dict[str, list[Statement]], imports: dict[str, set[str]]
 ) -> None:
-    """Adds the module after those that it imports."""
+    """Adds a module's statements and imports, after those of the modules that it imports."""
     if name in statements:
         return
     source = inspect.getsource(importlib.import_module(name))
-    lines, own, start = source.splitlines(), [], 0
+    lines, defined, start = source.splitlines(), [], 0
     for node in ast.parse(source).body:
         text, start = "\n".join(lines[start : node.end_lineno]).strip("\n"), node.end_lineno or 0
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("tracker."):
@@ -87,5 +86,5 @@ def _read_module(
                 defines = {node.name}
             else:
                 defines = {each.id for each in names if isinstance(each.ctx, ast.Store)}
-            own.append(Statement(text, defines, {each.id for each in names}))
-    statements[name] = own
+            defined.append(Statement(text, defines, {each.id for each in names}))
+    statements[name] = defined

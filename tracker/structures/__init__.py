@@ -1,1 +1,1 @@
-"""Frames, spectra, load patterns and limit states, with no solver and no database."""
+"""Ground motions, spectra, load patterns and limit states, with no solver and no database."""

@@ -18,32 +18,27 @@ STORED_DECIMALS = 7
 def artificial_motion(
     target_g: Callable[[float], float], duration_s: float, stream: Stream
 ) -> Motion:
-    """Harmonics of random phase under an envelope, whose amplitudes are corrected again and again
-    by the ratio of the target to the spectrum so far (the method of Gasparini and Vanmarcke)."""
+    """Generates an accelerogram whose spectrum matches `target_g`, after Gasparini and Vanmarcke:
+    harmonics of random phase under an envelope, rescaled each round by target over spectrum."""
     count = round(duration_s / DT_S) + 1
     place = np.linspace(0, 1, count)
     envelope = np.minimum(np.minimum(place / RISE, (1 - place) / DECAY), 1.0) ** 1.5
     frequencies = np.fft.rfftfreq(4 * count, DT_S)[1:]
     periods, target = 1 / frequencies, np.array([target_g(period) for period in MATCHED_PERIODS_S])
 
-    def spread(values: np.ndarray) -> np.ndarray:
+    def at_harmonics(values: np.ndarray) -> np.ndarray:
         return np.interp(np.log(periods), np.log(MATCHED_PERIODS_S), values)
 
     in_band = (periods >= MATCHED_PERIODS_S[0]) & (periods <= 1.5 * MATCHED_PERIODS_S[-1])
-    harmonics = (
-        in_band
-        * spread(target)
-        * np.sqrt(periods)
-        * np.exp(2j * np.pi * stream.uniform(len(periods)))
-    )
+    phases = np.exp(2j * np.pi * stream.uniform(len(periods)))
+    harmonics = in_band * at_harmonics(target) * np.sqrt(periods) * phases
     tried = []
     for _ in range(ROUNDS):
-        motion = Motion(
-            DT_S, _at_rest(envelope * np.fft.irfft(np.append(0, harmonics))[:count], envelope)
-        )
+        acceleration = envelope * np.fft.irfft(np.append(0, harmonics))[:count]
+        motion = Motion(DT_S, _at_rest(acceleration, envelope))
         ratios = target / np.array([motion.sa_g(period) for period in MATCHED_PERIODS_S])
         tried.append((float(np.sum(np.log(ratios) ** 2)), motion))
-        harmonics *= spread(ratios)
+        harmonics *= at_harmonics(ratios)
     _, best = min(tried, key=lambda each: each[0])
     return Motion(DT_S, best.acceleration_g.round(STORED_DECIMALS))
 
@@ -51,8 +46,6 @@ def artificial_motion(
 def _at_rest(acceleration: np.ndarray, envelope: np.ndarray) -> np.ndarray:
     """Takes out the slow drift, so that the ground ends with no velocity or displacement."""
     time = np.linspace(0, 1, len(acceleration))
-    drifts, conditions = (
-        np.array([envelope, envelope * time]),
-        np.array([np.ones_like(time), 1 - time]),
-    )
+    drifts = np.array([envelope, envelope * time])
+    conditions = np.array([np.ones_like(time), 1 - time])
     return acceleration - np.linalg.solve(conditions @ drifts.T, conditions @ acceleration) @ drifts

@@ -8,8 +8,8 @@ from tracker.structures.motion import Motion
 
 
 class Measure(Protocol):
-    """`name` is its one spelling, which is what is stored. `period_s` is where it lies on a
-    response spectrum, or None while it waits for a building's period."""
+    """An intensity measure. `name` is its standard spelling, which is stored. `period_s` is where
+    it lies on a response spectrum, or None until `for_building` gives it a building's period."""
 
     examples: ClassVar[tuple[str, ...]]
 
@@ -21,12 +21,12 @@ class Measure(Protocol):
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
-        """From capitals without spaces. None if the text is not of this measure."""
+        """Reads a name in capitals without spaces. None if the text is not of this measure."""
 
     def for_building(self, period_s: float) -> Self: ...
 
     def of(self, motion: Motion) -> float:
-        """In g."""
+        """The motion's intensity by this measure, in g."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class PeakAcceleration:
 
 @dataclass(frozen=True)
 class SpectralAcceleration:
-    """At 5% damping. `SA(T1)` takes a building's main period, to two decimals."""
+    """Pseudo-acceleration at 5% damping. `SA(T1)` takes the main period, to two decimals."""
 
     examples: ClassVar[tuple[str, ...]] = ("SA(T1)", "SA(1.2)")
     period_s: float | None
@@ -77,7 +77,7 @@ MEASURES: list[type[Measure]] = [PeakAcceleration, SpectralAcceleration]
 
 
 def measure_named(text: str, longest_period_s: float = 20.0) -> Measure:
-    """Raises ValueError, whose message says what could be written."""
+    """Finds a measure by name. Raises ValueError, whose message says what could be written."""
     for kind in MEASURES:
         found = kind.parse(text.upper().replace(" ", ""))
         if found and (found.period_s or 0.0) <= longest_period_s:

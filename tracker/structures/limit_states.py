@@ -48,20 +48,20 @@ class Curve:
         return LimitPoint("curve-end", float(self.drift_pct[-1]), float(self.base_shear_kn[-1]))
 
     def peak(self) -> LimitPoint:
-        top = self._top
-        return self._up_to_peak(float(self.drift_pct[top]), float(self.base_shear_kn[top]))
+        top = self._peak_step
+        return self._peak_dependent(float(self.drift_pct[top]), float(self.base_shear_kn[top]))
 
     def fall(self, share: float) -> LimitPoint:
         """The first point after the peak where the shear has lost this share of it."""
-        top = self._top
+        top = self._peak_step
         target = (1 - share) * float(self.base_shear_kn[top])
         drift = first_crossing(-self.base_shear_kn[top:], self.drift_pct[top:], -target)
         return self.end() if drift is None else LimitPoint("reached", drift, target)
 
     def park_yield(self) -> LimitPoint:
-        """Elastic-plastic, with its plateau at the peak and the same area up to it (Park 1988)."""
-        peak_drift, peak_shear, area = self._rise
-        return self._up_to_peak(2 * (peak_drift - area / peak_shear), peak_shear)
+        """The yield point of Park (1988): elastic-plastic, of the same peak and area up to it."""
+        peak_drift, peak_shear, area = self._peak_and_area
+        return self._peak_dependent(2 * (peak_drift - area / peak_shear), peak_shear)
 
     def asce_yield(self) -> LimitPoint:
         """The knee of the ASCE 41 bilinear curve: its first leg passes through the curve at 60%
@@ -70,7 +70,7 @@ class Curve:
         The difference in area is linear between the curve's steps, so its first zero is exact.
         The knee's shear may not exceed the peak's; if the areas need more, it is the peak's.
         """
-        peak_drift, peak_shear, area = self._rise
+        peak_drift, peak_shear, area = self._peak_and_area
         highest = ASCE_SECANT_SHARE * peak_shear
         below = int(np.argmax(self.base_shear_kn >= highest))
         last = first_crossing(self.base_shear_kn, self.drift_pct, highest)
@@ -79,26 +79,27 @@ class Curve:
         bilinear = (knee_shear * peak_drift + peak_shear * (peak_drift - knee_drift)) / 2
         if bilinear[0] >= area * (1 - 1e-9):
             # Straight or stiffening up to the peak: nothing yields before it.
-            return self._up_to_peak(peak_drift, peak_shear)
+            return self._peak_dependent(peak_drift, peak_shear)
         drift = first_crossing(bilinear, knee_drift, area)
         shear = first_crossing(bilinear, knee_shear, area)
         if drift is None or shear is None:
             drift, shear = float(knee_drift[-1]), peak_shear
-        return self._up_to_peak(drift, shear)
+        return self._peak_dependent(drift, shear)
 
     @property
-    def _top(self) -> int:
+    def _peak_step(self) -> int:
         return int(np.argmax(self.base_shear_kn))
 
     @property
-    def _rise(self) -> tuple[float, float, float]:
+    def _peak_and_area(self) -> tuple[float, float, float]:
         """The peak's drift and shear, and the area under the curve up to it."""
-        drift, shear = self.drift_pct[: self._top + 1], self.base_shear_kn[: self._top + 1]
+        rise = slice(self._peak_step + 1)
+        drift, shear = self.drift_pct[rise], self.base_shear_kn[rise]
         return float(drift[-1]), float(shear[-1]), float(np.trapezoid(shear, drift))
 
-    def _up_to_peak(self, drift_pct: float, base_shear_kn: float) -> LimitPoint:
-        """A point that depends on the peak is uncertain while the curve is still rising."""
-        still_rising = self._top == len(self.base_shear_kn) - 1
+    def _peak_dependent(self, drift_pct: float, base_shear_kn: float) -> LimitPoint:
+        """Marks a point that depends on the peak as uncertain if the curve is still rising."""
+        still_rising = self._peak_step == len(self.base_shear_kn) - 1
         return LimitPoint("curve-end" if still_rising else "reached", drift_pct, base_shear_kn)
 
 

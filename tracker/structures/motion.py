@@ -33,16 +33,17 @@ class Motion:
         return float(np.abs(self.acceleration_g).max())
 
     def attachments(self) -> dict[str, Any]:
-        """As a response history takes it."""
+        """The accelerogram as plain data, for the inputs of a response history."""
         return {"dt_s": self.dt_s, "acceleration_g": self.acceleration_g.tolist()}
 
     def measures(self) -> dict[str, Any]:
-        """The velocity is the plain integral, so an uncorrected record's PGV includes its drift."""
+        """The record's summary measures. If it is uncorrected, PGV includes its baseline drift."""
         m_s2 = STANDARD_GRAVITY_M_S2 * self.acceleration_g
         pgv_m_s = float(np.abs(scipy.integrate.cumulative_trapezoid(m_s2, dx=self.dt_s)).max())
         energy = scipy.integrate.cumulative_trapezoid(m_s2**2, dx=self.dt_s, initial=0)
         start, end = np.interp([0.05, 0.95], energy / energy[-1], np.arange(len(energy)))
         ratio = self.pga_g / max(pgv_m_s, 1e-12)
+        ratio_class = "low" if ratio < LOW_BELOW else "high" if ratio > HIGH_ABOVE else "medium"
         return {
             "points": len(m_s2),
             "dt_s": self.dt_s,
@@ -51,15 +52,11 @@ class Motion:
             "arias_m_s": math.pi / (2 * STANDARD_GRAVITY_M_S2) * energy[-1],
             "significant_duration_s": (end - start) * self.dt_s,
             "pga_pgv": ratio,
-            "pga_pgv_class": "low"
-            if ratio < LOW_BELOW
-            else "high"
-            if ratio > HIGH_ABOVE
-            else "medium",
+            "pga_pgv_class": ratio_class,
         }
 
     def divided(self, parts: int) -> "Motion":
-        """The same straight lines, with each interval in this many parts."""
+        """The same motion, interpolated linearly with each time step cut into this many parts."""
         points = len(self.acceleration_g)
         places = np.arange((points - 1) * parts + 1) / parts
         return Motion(self.dt_s / parts, np.interp(places, np.arange(points), self.acceleration_g))
@@ -76,9 +73,8 @@ class Motion:
     def sa_g(self, period_s: float, damping: float = SPECTRUM_DAMPING) -> float:
         """The pseudo-acceleration. The oscillator goes on for a period after the record ends."""
         parts = min(math.ceil(POINTS_PER_PERIOD * self.dt_s / period_s), 10)
-        values = np.append(
-            self.acceleration_g, np.zeros(min(math.ceil(period_s / self.dt_s), 100_000))
-        )
+        free_steps = min(math.ceil(period_s / self.dt_s), 100_000)
+        values = np.append(self.acceleration_g, np.zeros(free_steps))
         finer = np.interp(np.arange(len(values) * parts) / parts, np.arange(len(values)), values)
         peak_m = np.abs(Motion(self.dt_s / parts, finer).oscillator_m(period_s, damping)).max()
         return float(peak_m * (2 * math.pi / period_s) ** 2 / STANDARD_GRAVITY_M_S2)

@@ -44,7 +44,7 @@ def force_shares(
 def combined_shares(
     masses_t: Sequence[float], modes: Sequence[SwayMode], accelerations: Sequence[float]
 ) -> list[float]:
-    """The shares of F = sum of Gamma_n M phi_n a_n, for an acceleration of each mode."""
+    """Each floor's share of F = sum of Gamma_n M phi_n a_n, given an acceleration a_n by mode."""
     parts = [(_inertia(masses_t, mode), a) for mode, a in zip(modes, accelerations, strict=False)]
     return _as_shares([math.fsum(a * s[floor] for s, a in parts) for floor in range(len(masses_t))])
 
@@ -61,7 +61,7 @@ def _inertia(masses_t: Sequence[float], mode: SwayMode) -> list[float]:
 def _srss_forces(
     masses_t: Sequence[float], modes: Sequence[SwayMode], corner_period_s: float
 ) -> list[float]:
-    """Differences of the SRSS storey shears, from enough modes to hold 90% of the mass."""
+    """Floor forces that give the SRSS storey shears of enough modes to hold 90% of the mass."""
     squares = [0.0] * len(masses_t)
     included = 0.0
     for mode in modes:

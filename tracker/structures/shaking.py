@@ -14,7 +14,7 @@ FADE_DAMPING = 0.1
 
 
 def trimmed(acceleration: Sequence[float], dt_s: float) -> Sequence[float]:
-    """Without its quiet ends, but for a second on either side."""
+    """Cuts off a record's quiet ends, but for a second on either side."""
     energy = list(accumulate(value * value for value in acceleration))
     margin = round(MARGIN_S / dt_s)
     start = bisect_left(energy, QUIET_START * energy[-1]) - margin
@@ -24,8 +24,8 @@ def trimmed(acceleration: Sequence[float], dt_s: float) -> Sequence[float]:
 def until_faded(
     acceleration: Sequence[float], dt_s: float, period_s: float, share: float
 ) -> Sequence[float]:
-    """Up to one period after the last time that any of a bank of oscillators moves by `share` of
-    its own peak. What follows is too weak, at the building's periods, to set a new peak."""
+    """Ends a record one period after the last time that any of a bank of oscillators moves by
+    `share` of its peak. What follows is too weak, at the building's periods, to set a new peak."""
     last = 0
     for multiple in FADE_PERIODS:
         moves = [abs(x) for x in _oscillate(acceleration, dt_s, multiple * period_s)]
@@ -47,13 +47,10 @@ def _oscillate(acceleration: Sequence[float], dt_s: float, period_s: float) -> I
 
 
 def resampled(acceleration: Sequence[float], dt_s: float, step_s: float) -> list[float]:
-    """At every `step_s`. A coarser step takes the mean over each step's length, since picking
-    single values would turn high frequencies into low ones."""
+    """Resamples a record at `step_s`. A coarser step takes the mean over each step's length, since
+    picking single values would turn high frequencies into low ones."""
     last = len(acceleration) - 1
-    areas = [
-        0.0,
-        *accumulate((a + b) / 2 for a, b in pairwise(acceleration)),
-    ]
+    areas = [0.0, *accumulate((a + b) / 2 for a, b in pairwise(acceleration))]
 
     def area_to(place: float) -> float:
         place = min(max(place, 0.0), last)

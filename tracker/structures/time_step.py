@@ -1,4 +1,4 @@
-"""How far a time step, or trimming, puts an elastic building's peaks off under one record.
+"""Chooses a history's time step and trimming, by their error in an elastic building's peaks.
 
 Each mode is an oscillator. Its peak by the histories' own integrator is set beside the exact one.
 """
@@ -42,7 +42,7 @@ class Oscillator:
 
 
 class PeakErrors:
-    """For a building's modes, the main one first, and for those at `multiples` of their periods.
+    """The errors in the peaks of the modes (the main one first) at `multiples` of their periods.
 
     An error is a share of the exact peak. A mode's counts in proportion to its inertia forces,
     whose norm is sqrt(mass ratio) times its spectral acceleration, and the largest is given.
@@ -67,7 +67,7 @@ class PeakErrors:
         return self._error(self._exact_trimmed_m, self._exact_m)
 
     def of_step(self, step_s: float, *, trim: bool) -> float:
-        """Against the exact peaks of the same record, whole or trimmed."""
+        """The error of the time step alone, against the same record, whole or trimmed."""
         exact_m = self._exact_trimmed_m if trim else self._exact_m
         return self._error(self._stepped_peaks_m(step_s, trim), exact_m)
 
@@ -110,15 +110,15 @@ def longest_step_s(motion: Motion, modes: Sequence[Oscillator], *, trim: bool) -
 
 
 def exact_peak_m(motion: Motion, oscillator: Oscillator) -> float:
-    """Within the record's duration, between its points too."""
+    """An oscillator's exact peak within the record's duration, between its points too."""
     parts = math.ceil(EXACT_POINTS_PER_PERIOD * motion.dt_s / oscillator.period_s)
     finer = motion.divided(min(parts, MOST_EXACT_PARTS))
     return float(np.abs(finer.oscillator_m(oscillator.period_s, oscillator.damping)).max())
 
 
 def newmark_peak_m(ground: Motion, oscillator: Oscillator) -> float:
-    """By average acceleration, which for a linear system is the bilinear transform. OpenSees
-    starts with no acceleration, and so never feels the record's first value."""
+    """An oscillator's peak by Newmark's average acceleration, which for a linear system is the
+    bilinear transform. OpenSees starts with no acceleration, so the first value is ignored."""
     omega, rate = 2 * math.pi / oscillator.period_s, 2 / ground.dt_s
     inertia, viscous, spring = rate**2, 2 * oscillator.damping * omega * rate, omega**2
     recurrence = [spring + viscous + inertia, 2 * (spring - inertia), spring - viscous + inertia]
@@ -127,7 +127,7 @@ def newmark_peak_m(ground: Motion, oscillator: Oscillator) -> float:
 
 
 def at_step(motion: Motion, step_s: float) -> Motion:
-    """`shaking.resampled` on arrays. That one must run without NumPy, and is too slow to search with."""
+    """Resamples as `shaking.resampled` does, which must do without NumPy and is too slow here."""
     values, ratio = motion.acceleration_g, step_s / motion.dt_s
     last = len(values) - 1
     places = ratio * np.arange(math.floor(last / ratio + 1e-9) + 1)
@@ -137,6 +137,5 @@ def at_step(motion: Motion, step_s: float) -> Motion:
     index = np.minimum(edges.astype(int), last - 1)
     part, rise = edges - index, np.diff(values)[index]
     areas = scipy.integrate.cumulative_trapezoid(values, initial=0)[index]
-    return Motion(
-        step_s, np.diff(areas + part * (values[index] + part * rise / 2)) / np.diff(edges)
-    )
+    means = np.diff(areas + part * (values[index] + part * rise / 2)) / np.diff(edges)
+    return Motion(step_s, means)
