@@ -1,4 +1,4 @@
-"""What a kind of study is given to work with."""
+"""The run in progress, through which a kind of study asks for analyses and stores its results."""
 
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,6 +10,7 @@ from tracker.errors import StorageError
 from tracker.probability.streams import Stream
 from tracker.spec.study import Study
 from tracker.store import rows
+from tracker.store.analyses import results_of
 from tracker.store.database import Database, Record
 
 log = logging.getLogger(__name__)
@@ -28,7 +29,8 @@ class Point:
 
 @dataclass(frozen=True)
 class RunContext:
-    """A run in progress. A rerun takes its samples from `parent_run_id`."""
+    """A run in progress. `evaluate` solves requests and returns their analyses' ids. A rerun takes
+    its samples from `parent_run_id`."""
 
     database: Database
     run_id: str
@@ -40,24 +42,31 @@ class RunContext:
         return Stream(self.study.seed, *name)
 
     def select(self, sql: str, **parameters: Any) -> list[Record]:
-        """A query that may use `:run_id`."""
+        """Runs a query, in which `:run_id` stands for this run."""
         return self.database.select(sql, run_id=self.run_id, **parameters)
 
-    def insert(self, table: str, new_rows: Iterable[Mapping[str, Any]]) -> list[rows.Values]:
-        """Stores rows of this run, and returns them with their ids."""
+    def insert(
+        self, table: str, new_rows: Iterable[Mapping[str, Any]], **shared: Any
+    ) -> list[rows.Values]:
+        """Stores rows of this run, each with the `shared` columns. Returns them with their ids."""
         with self.database.write() as connection:
-            return rows.insert(connection, table, new_rows, run_id=self.run_id)
+            return rows.insert(connection, table, new_rows, run_id=self.run_id, **shared)
+
+    def results(self, table: str, analysis_ids: Sequence[str]) -> dict[str, list[Record]]:
+        """Reads each analysis's rows of one table of results."""
+        with self.database.read() as connection:
+            return results_of(connection, table, analysis_ids)
 
     def warn(self, code: str, message: str, building: str = "") -> None:
         """Logs a doubt about the run, and stores it. `code` names its kind."""
         log.warning("%s", f"{building}: {message}" if building else message)
         [stored] = self.select("SELECT COUNT(*) AS count FROM run_warning WHERE run_id = :run_id")
-        row = {"position": stored["count"], "building": building or None}
-        self.insert("run_warning", [row | {"code": code, "message": message}])
+        row = {"code": code, "message": message, "building": building or None}
+        self.insert("run_warning", [row], position=stored["count"])
 
     def samples(self, building: str, draw: Callable[[], Sequence[Point]]) -> list[Point]:
-        """The building's planned samples. They are drawn once; after that the stored ones are
-        the inputs, for a resumed run and a rerun alike."""
+        """Returns the building's planned samples. They are drawn once; after that the stored ones
+        are the inputs, for a resumed run and a rerun alike."""
         if stored := self.stored_samples(building):
             return stored
         inherited = self.stored_samples(building, self.parent_run_id) if self.parent_run_id else []
@@ -67,19 +76,19 @@ class RunContext:
     def store_samples(self, building: str, points: Sequence[Point]) -> None:
         samples, values = [], []
         for point in points:
-            own = {"sample": point.sample}
-            samples.append(own | {"role": point.role, "axis": point.axis, "weight": point.weight})
+            sample = {"sample": point.sample, "role": point.role}
+            samples.append(sample | {"axis": point.axis, "weight": point.weight})
             used = self.study.buildings[building].realise(point.values).used if building else {}
             values += [
-                own | {"variable": name, "drawn": drawn, "value": used.get(name, drawn)}
-                for name, drawn in point.values.items()
+                {"sample": point.sample, "variable": name, "drawn": x, "value": used.get(name, x)}
+                for name, x in point.values.items()
             ]
         with self.database.write() as connection:
             rows.upsert(connection, "sample", samples, run_id=self.run_id, building=building)
             rows.upsert(connection, "sample_value", values, run_id=self.run_id, building=building)
 
     def stored_samples(self, building: str, run_id: str | None = None) -> list[Point]:
-        """The planned ones. Those that a search chose follow from results, and are not inputs."""
+        """Reads the planned samples, leaving out those that a search chose: they are not inputs."""
         where = "WHERE run_id = :run_id AND building = :building"
         parameters = {"run_id": run_id or self.run_id, "building": building}
         drawn = {
@@ -88,21 +97,16 @@ class RunContext:
         }
         names = self.study.variables_of(building)
         query = f"SELECT * FROM sample {where} AND role <> 'search' ORDER BY sample"
-        try:
-            return [
-                Point(
-                    row["sample"],
-                    row["role"],
-                    {name: drawn[row["sample"], name] for name in names},
-                    row["axis"],
-                    row["weight"],
-                )
-                for row in self.database.select(query, **parameters)
-            ]
-        except KeyError as error:
-            raise StorageError(
-                f"run {parameters['run_id']} has lost the sample value {error} of {building}."
-            ) from None
+        points = []
+        for row in self.database.select(query, **parameters):
+            try:
+                values = {name: drawn[row["sample"], name] for name in names}
+            except KeyError as error:
+                raise StorageError(
+                    f"run {parameters['run_id']} has lost the sample value {error} of {building}."
+                ) from None
+            points.append(Point(row["sample"], row["role"], values, row["axis"], row["weight"]))
+        return points
 
 
 class SearchPoints:
@@ -114,7 +118,7 @@ class SearchPoints:
         self._last: dict[str, int] = {}
 
     def store(self, wanted: Sequence[tuple[str, Iterable[float]]]) -> list[tuple[str, Point]]:
-        """For pairs of a building and its variables' values."""
+        """Gives the sample for each pair of a building and its variables' values, stored if new."""
         new: dict[str, list[Point]] = {}
         found = []
         for building, row in wanted:

@@ -11,8 +11,8 @@ from sqlalchemy import Connection
 from tracker.buildings.table import revision, task_of
 from tracker.engine.parent_analyses import ParentAnalyses
 from tracker.engine.progress import Progress
-from tracker.environment import describe_environment
 from tracker.errors import SeistrackError
+from tracker.execution.child import unsolved
 from tracker.execution.executor import Executor
 from tracker.hashing import canonical, digest
 from tracker.spec.study import Study
@@ -46,9 +46,9 @@ class Request:
 
 @dataclass
 class Evaluator:
-    """Serves one run.
+    """Answers one run's requests, from the cache or from the executor.
 
-    A rerun passes `kept` and so turns the cache off: it reuses only those analyses.
+    A rerun passes `parent_analyses` and so turns the cache off: it reuses only those.
     """
 
     database: Database
@@ -56,17 +56,17 @@ class Evaluator:
     executor: Executor
     progress: Progress
     study: Study
-    kept: ParentAnalyses | None = None
-    _seen: dict[str, str] = field(default_factory=dict)
-    _unclaimed: dict[str, str] = field(default_factory=dict)
+    parent_analyses: ParentAnalyses | None = None
+    _answered: dict[str, str] = field(default_factory=dict)
+    _earlier_links: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         query = "SELECT label, analysis_id FROM run_analysis WHERE run_id = :run_id"
         links = self.database.select(query, run_id=self.run_id)
-        self._unclaimed = {link["label"]: link["analysis_id"] for link in links}
+        self._earlier_links = {link["label"]: link["analysis_id"] for link in links}
 
     def evaluate(self, requests: Sequence[Request]) -> list[str]:
-        """The id of a stored analysis for each request, whatever its outcome."""
+        """Returns the id of a stored analysis for each request, whatever its outcome."""
         groups: dict[str, list[Request]] = {}
         identities = {}
         for request in requests:
@@ -88,7 +88,8 @@ class Evaluator:
                 inputs["model"] |= self.study.buildings[first.link["building"]].attachments()
                 tasks[key] = task_of(first.procedure, inputs)
             else:
-                found |= self._store(identities[key], _refused(first.refusal), groups[key])
+                refused = unsolved("invalid-input", first.refusal)
+                found |= self._store(identities[key], refused, groups[key])
         with closing(self.executor.solve(tasks, self.study.time_limit_s)) as answers:
             crashes = 0
             for count, (key, answer) in enumerate(answers, start=1):
@@ -101,10 +102,10 @@ class Evaluator:
                     )
         return [found[request.label] for request in requests]
 
-    def drop_unclaimed_links(self, connection: Connection) -> None:
-        """Links from before an interruption that the run did not ask for again."""
+    def drop_stale_links(self, connection: Connection) -> None:
+        """Removes the links from before an interruption that the run did not ask for again."""
         links = TABLES["run_analysis"]
-        for labels in rows.chunks(list(self._unclaimed)):
+        for labels in rows.chunks(list(self._earlier_links)):
             stale = (links.c.run_id == self.run_id) & links.c.label.in_(labels)
             connection.execute(links.delete().where(stale))
 
@@ -119,24 +120,24 @@ class Evaluator:
 
     def _reuse(self, groups: Mapping[str, list[Request]]) -> dict[str, str]:
         """Links the requests that have a stored analysis. Returns its id by their labels."""
-        known = {key: [self._seen[key]] for key in groups if key in self._seen}
+        known = {key: [self._answered[key]] for key in groups if key in self._answered}
         new = [key for key in groups if key not in known]
-        if self.kept is None:
+        if self.parent_analyses is None:
             with self.database.read() as connection:
                 known |= reusable(connection, new)
         else:
             for key in new:
-                first = groups[key][0]
-                if kept := self.kept.find(first.procedure, canonical(first.inputs)):
-                    known[key] = [kept]
+                procedure, inputs = groups[key][0].procedure, canonical(groups[key][0].inputs)
+                if parents_id := self.parent_analyses.find(procedure, inputs):
+                    known[key] = [parents_id]
         found, links = {}, []
         for key, candidates in known.items():
             for request in groups[key]:
-                analysis_id = self._unclaimed.pop(request.label, None)
+                analysis_id = self._earlier_links.pop(request.label, None)
                 if analysis_id not in candidates:
                     analysis_id = candidates[0]
                     links.append(self._link(request, analysis_id, reused=True))
-                found[request.label] = self._seen[key] = str(analysis_id)
+                found[request.label] = self._answered[key] = str(analysis_id)
                 self.progress.advance("reused", request.cost)
         if links:
             with self.database.write() as connection:
@@ -147,14 +148,14 @@ class Evaluator:
         self, identity: Mapping[str, str], answer: Mapping[str, Any], group: list[Request]
     ) -> dict[str, str]:
         with self.database.write() as connection:
-            analysis_id = self._seen[identity["key"]] = store_analysis(connection, identity, answer)
+            analysis_id = store_analysis(connection, identity, answer)
+            self._answered[identity["key"]] = analysis_id
             links = [self._link(r, analysis_id, reused=r is not group[0]) for r in group]
             rows.upsert(connection, "run_analysis", links)
         for request in group:
-            self._unclaimed.pop(request.label, None)
-            self.progress.advance(
-                answer["outcome"] if request is group[0] else "reused", request.cost
-            )
+            self._earlier_links.pop(request.label, None)
+            outcome = answer["outcome"] if request is group[0] else "reused"
+            self.progress.advance(outcome, request.cost)
         return {request.label: analysis_id for request in group}
 
     def _link(self, request: Request, analysis_id: str, *, reused: bool) -> dict[str, Any]:
@@ -163,11 +164,6 @@ class Evaluator:
 
 
 def readable_log(stored: str | None) -> str:
-    """An analysis's log, for an error's message. Python's heading would make the user's own
-    traceback look like a crash of this program."""
+    """Prepares an analysis's log for an error's message. Python's heading is cut, as it would make
+    the user's own traceback look like a crash of this program."""
     return (stored or "").replace("Traceback (most recent call last):\n", "")
-
-
-def _refused(reason: str) -> dict[str, Any]:
-    answer = {"outcome": "invalid-input", "stop_reason": reason, "seconds": 0.0}
-    return answer | {"environment": describe_environment()}

@@ -14,10 +14,13 @@ from tracker.store.database import Database
 
 @dataclass(frozen=True)
 class Kind:
-    """`execute` plans, evaluates and derives, and `add_cases` tells MLflow the results. `count`
-    says how many analyses of each procedure that takes, before any is run; it is a guess if the
-    study `searches`. `check_stored` refuses a study that needs something which the database lacks.
-    `example` has the keys of a small study, which the conformance tests run."""
+    """A kind of study: the class of its `keys`, and the functions that the engine calls.
+
+    `execute` asks for the analyses and stores what follows from them, and `add_cases` tells MLflow
+    the results. `count` gives the analyses of each procedure before any is run; it is a guess if
+    the study `searches`. `check_stored` refuses a study that needs something which the database
+    lacks. `example` has the keys of a small study, which the conformance tests run.
+    """
 
     keys: type[Study]
     execute: Callable[[RunContext, Any], None]

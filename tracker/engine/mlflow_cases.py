@@ -40,7 +40,8 @@ class Case:
 
 
 class Cases:
-    """The parent holds the study's settings and whatever is pooled over all of it."""
+    """The MLflow runs that mirror one run: a child for each case, and a parent with the study's
+    settings and whatever is pooled over all of it."""
 
     def __init__(
         self, database: Database, run: Record, add_results: Callable[["Cases"], None]
@@ -49,10 +50,9 @@ class Cases:
         self._buildings = {row["building"]: row for row in self.rows("v_run_building")}
         study = json.loads(run["study_definition"])
         self._shared = {"study": run["study"], "kind": run["kind"], "seed": run["seed"]}
-        settings = {
-            k: v for k, v in study.items() if k not in ("name", "paper", "marks", "buildings")
-        }
-        self._shared |= _flat({key: settings[key] for key in ("sampling",) if key in settings})
+        left_out = ("name", "paper", "marks", "buildings")
+        settings = {key: value for key, value in study.items() if key not in left_out}
+        self._shared |= _flat({"sampling": settings.get("sampling", {})})
         self.parent = Case(run["study"] + (" (rerun)" if run["parent_run_id"] else ""))
         self.parent.describe(**_flat(settings) | self._shared, building=POOLED)
         self.children: dict[tuple[tuple[str, str], ...], Case] = {}
@@ -62,6 +62,7 @@ class Cases:
         self._add_warnings()
 
     def case(self, building: str | None, **place: str | None) -> Case:
+        """Gives the MLflow run of a case, made on first use. A pool of all cases is the parent."""
         key = tuple((k, v) for k, v in {"building": building, **place}.items() if v)
         if all(value == POOLED for _, value in key):
             return self.parent
@@ -80,18 +81,18 @@ class Cases:
         return self._database.select(query, run_id=self._run["run_id"])
 
     def _add_warnings(self) -> None:
-        """A child has those of its own building, and those of the whole run."""
+        """Gives each case the warnings of its own building, and those of the whole run."""
         found = warnings_of(self._database, self._run["run_id"])
         for key, case in [((), self.parent), *self.children.items()]:
             building = dict(key).get("building", POOLED)
-            own = [
+            shown = [
                 row for row in found if building == POOLED or row["building"] in (None, building)
             ]
-            case.measure(sum(row["count"] for row in own), "warnings")
-            case.warnings = [row["text"] for row in own]
+            case.measure(sum(row["count"] for row in shown), "warnings")
+            case.warnings = [row["text"] for row in shown]
 
     def counts(self) -> list[Record]:
-        """The analyses of each building under each load pattern."""
+        """Counts the analyses of each building under each load pattern."""
         return self._database.select(
             """SELECT building, load_pattern, COUNT(*) AS analyses, SUM(seconds) AS solver_seconds,
                 COUNT(CASE WHEN outcome <> 'completed' THEN 1 END) AS analyses_failed

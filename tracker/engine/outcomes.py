@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 
 def require_models(context: RunContext) -> None:
-    """A model's checks are told, and one that cannot be built stops the run, before any sample."""
+    """Logs the warnings about each model, and stops the run if one cannot be built."""
     for warning in warnings_of(context.database, context.run_id):
         if warning["procedure"] == "modal":
             log.warning("%s", warning["text"])
@@ -34,18 +34,12 @@ def require_results(context: RunContext) -> None:
         for row in outcomes
         if row["outcome"] != "completed"
     )
+    warnings = warnings_of(context.database, context.run_id)
     if failures and not any(row["outcome"] == "completed" for row in outcomes):
-        raise SeistrackError(
-            f"run {context.run_id}: no analysis completed: {failures}.{why_not_converged(context)}"
-        )
-    for warning in warnings_of(context.database, context.run_id):
+        why = "".join(f"\n{row['text']}" for row in warnings if row["code"] == "no-convergence")
+        raise SeistrackError(f"run {context.run_id}: no analysis completed: {failures}.{why}")
+    for warning in warnings:
         if warning["procedure"] not in (None, "modal"):
             log.warning("%s", warning["text"])
     if failures:
         context.warn("incomplete-analyses", f"Not every analysis completed: {failures}.")
-
-
-def why_not_converged(context: RunContext) -> str:
-    """The solver's own account, to follow an error's message: a line for each building."""
-    found = warnings_of(context.database, context.run_id)
-    return "".join(f"\n{row['text']}" for row in found if row["code"] == "no-convergence")

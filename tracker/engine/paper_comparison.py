@@ -15,7 +15,7 @@ def compare_with_paper(context: RunContext, paper: Paper) -> None:
     computed = {
         (exhibit, str(row["row_key"]), str(row["column_key"])): row["computed"]
         for exhibit, sql in paper.computed.items()
-        for row in _ask(context, f"computed.{exhibit}", sql, "row_key", "column_key", "computed")
+        for row in _query(context, f"computed.{exhibit}", sql, "row_key", "column_key", "computed")
     }
     published = []
     for position, value in enumerate(paper.published):
@@ -30,7 +30,7 @@ def compare_with_paper(context: RunContext, paper: Paper) -> None:
 def _judge(context: RunContext, position: int, claim: Claim) -> Record:
     place = f"claims[{position}]"
     row: Record = {"position": position, "claim": claim.claim, "query": claim.sql}
-    found = _ask(context, place, claim.sql, "holds")
+    found = _query(context, place, claim.sql, "holds")
     if not found or found[0]["holds"] is None:
         return row | {"evidence": "This run lacks the results to tell."}
 
@@ -45,8 +45,8 @@ def _judge(context: RunContext, position: int, claim: Claim) -> Record:
     return row | {"holds": found[0]["holds"], "evidence": evidence}
 
 
-def _ask(context: RunContext, place: str, sql: str, *wanted: str) -> list[Record]:
-    """A paper's queries come from a file, so they get the same read-only access as a user's."""
+def _query(context: RunContext, place: str, sql: str, *wanted: str) -> list[Record]:
+    """Runs a paper's query. It comes from a file, so it gets a user's read-only access."""
     try:
         with context.database.stream(sql, {"run_id": context.run_id}) as (columns, found):
             if not set(wanted) <= set(columns):

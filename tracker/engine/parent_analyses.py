@@ -8,11 +8,11 @@ from tracker.store.database import Database, Record
 
 
 class ParentAnalyses:
-    """All of the parent's but a choice that its seed fixes; or without a `sample`, none.
+    """The parent's analyses, less a seeded choice of `sample` of them. With no `sample`, none.
 
-    They are found by what was asked, whichever solver and revision answered. A search's points
-    are worked out again, and another processor can move their last digit. So inputs that agree to
-    ten digits match too, or a small sample would become most of the study.
+    They are found by what was asked, whichever solver and revision answered. A search's points are
+    worked out again, and another processor can move their last digit. So inputs that agree to ten
+    digits match too, or a small sample would become most of the study.
     """
 
     def __init__(self, database: Database, parent: Record, sample: int | None) -> None:
@@ -30,7 +30,7 @@ class ParentAnalyses:
         }
 
     def find(self, procedure: str, canonical_inputs: str) -> str | None:
-        """The id of the analysis to take, if there is one."""
+        """Returns the id of the parent's analysis to reuse, or None if it must be solved again."""
         if (name := digest([procedure, canonical_inputs])) in self._exact:
             return self._exact[name]
         return self._near.get(_rounded_hash(procedure, canonical_inputs)) if self._near else None

@@ -35,9 +35,8 @@ def store_inputs(connection: Connection, run_id: str, study: Study) -> None:
     rows.insert(connection, "study_input", inputs, run_id=run_id)
 
     for position, (name, building) in enumerate(study.buildings.items()):
-        definition = building.definition() | {
-            k: v for k, v in building.realise().model.items() if k == "code"
-        }
+        code = {key: value for key, value in building.realise().model.items() if key == "code"}
+        definition = building.definition() | code
         row = {
             "name": name,
             "parent": building.parent,
@@ -83,7 +82,7 @@ def _store_variables(connection: Connection, run_id: str, study: Study, building
 
 
 def modal_requests(study: Study) -> list[Request]:
-    """The views find a building's periods by this label."""
+    """Asks for each building's modes. The views find its periods by this request's label."""
     return [
         Request("modal", modal_inputs(study, name), f"{name} / modes", {"building": name})
         for name in study.buildings
@@ -92,7 +91,7 @@ def modal_requests(study: Study) -> list[Request]:
 
 
 def modal_inputs(study: Study, name: str) -> dict[str, Any]:
-    """A type of building may have itself checked, for what the study will do with it."""
+    """The inputs of a building's modal analysis, with any check that its type asks for."""
     building = study.buildings[name]
     check = building.checked_for(study.use_of_buildings(), study.names_in_formulas())
     return {"model": building.realise().model} | check

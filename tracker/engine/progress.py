@@ -33,7 +33,7 @@ class Progress:
         self._task = self._bar.add_task(title, total=0, state="")
 
     def expect(self, cost: float) -> None:
-        """One more analysis. `cost` is a guess at its time, in any unit that all of them share."""
+        """Counts one more analysis to come. `cost` is a guess at its time, in any shared unit."""
         self._total += 1
         self._cost_left += cost
 

@@ -8,7 +8,7 @@ from functools import partial
 from tracker.engine.context import RunContext
 from tracker.engine.kind import Kind
 from tracker.engine.parent_analyses import ParentAnalyses
-from tracker.engine.runner import Repeat, run_study
+from tracker.engine.runner import Rerun, run_study
 from tracker.errors import InputError
 from tracker.execution.executor import Executor
 from tracker.results import Change
@@ -24,7 +24,7 @@ DIFFERENCES_KEPT = 20
 
 @dataclass(frozen=True)
 class Verdict:
-    """`verdict` is `identical`, `within tolerance` or `differs`."""
+    """How a rerun compares with its parent: `identical`, `within tolerance` or `differs`."""
 
     run_id: str
     parent_run_id: str
@@ -50,7 +50,7 @@ def rerun(
     trust: bool,
     show_progress: bool,
 ) -> Verdict:
-    """With `sample`, only that many analyses are solved again; all that is derived still is."""
+    """Recomputes a run. With `sample`, only so many analyses are solved; all else is derived."""
     parent_id = parent["run_id"]
     if parent["status"] != "finished":
         raise InputError(
@@ -64,9 +64,9 @@ def rerun(
     file = StudyFile(study, parent["study_file"], command)
     if not trust:
         require_trust(database, file.study, parent_id)
-    kept = ParentAnalyses(database, parent, sample)
-    repeat = Repeat(parent_id, kept, partial(_store_verdict, tolerance=tolerance))
-    run_id = run_study(database, file, kind, executor, show_progress=show_progress, repeat=repeat)
+    store_verdict = partial(_store_verdict, tolerance=tolerance)
+    again = Rerun(parent_id, ParentAnalyses(database, parent, sample), store_verdict)
+    run_id = run_study(database, file, kind, executor, show_progress=show_progress, rerun=again)
 
     [verdict] = database.select("SELECT * FROM verdict WHERE run_id = :id", id=run_id)
     query = """SELECT place, stored, recomputed, relative FROM difference
@@ -82,7 +82,7 @@ def rerun(
 
 
 def _store_verdict(context: RunContext, tolerance: float) -> None:
-    """Rows that were changed after they were stored always differ, however small the change."""
+    """Compares a rerun with its parent. Rows changed since they were stored always differ."""
     parent_id = str(context.parent_run_id)
     with context.database.read() as connection:
         damage = [
@@ -90,7 +90,7 @@ def _store_verdict(context: RunContext, tolerance: float) -> None:
             for found in find_damage(connection, [parent_id])
         ]
         comparison = Comparison(connection, parent_id, context.run_id)
-        changed, largest = _count_and_keep(comparison.changes())
+        changed, largest = _count_and_largest(comparison.changes())
     largest = damage[: DIFFERENCES_KEPT // 2] + largest
     verdict = "identical" if not largest else "within tolerance"
     [counts] = context.select(
@@ -104,17 +104,15 @@ def _store_verdict(context: RunContext, tolerance: float) -> None:
         "values_changed": changed,
     }
     context.insert("verdict", [row | counts])
-    context.insert(
-        "difference",
-        [
-            {"position": position, "place": change.place, "relative": change.relative}
-            | {"stored": str(change.first), "recomputed": str(change.second)}
-            for position, change in enumerate(largest[:DIFFERENCES_KEPT])
-        ],
-    )
+    differences = [
+        {"position": position, "place": change.place, "relative": change.relative}
+        | {"stored": str(change.first), "recomputed": str(change.second)}
+        for position, change in enumerate(largest[:DIFFERENCES_KEPT])
+    ]
+    context.insert("difference", differences)
 
 
-def _count_and_keep(changes: Iterable[Change]) -> tuple[int, list[Change]]:
+def _count_and_largest(changes: Iterable[Change]) -> tuple[int, list[Change]]:
     count = 0
 
     def size(change: Change) -> float:

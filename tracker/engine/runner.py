@@ -27,12 +27,12 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Repeat:
-    """Makes a run a rerun: of which run, what it keeps of it, and what it does before its seal."""
+class Rerun:
+    """What a rerun adds to a run: its parent, the analyses that it reuses, and its last step."""
 
     parent_run_id: str
-    kept: ParentAnalyses
-    conclude: Callable[[RunContext], None]
+    parent_analyses: ParentAnalyses
+    store_verdict: Callable[[RunContext], None]
 
 
 def run_study(
@@ -42,38 +42,39 @@ def run_study(
     executor: Executor,
     *,
     show_progress: bool,
-    repeat: Repeat | None = None,
+    rerun: Rerun | None = None,
 ) -> str:
-    """Returns the run's id. Whatever stops it, the analyses that ended are kept."""
+    """Runs or resumes a study, and returns the run's id. Whatever stops it, analyses are kept."""
     study = file.study
-    parent_run_id = repeat.parent_run_id if repeat else None
-    if study.is_external and repeat is None:
+    parent_run_id = rerun.parent_run_id if rerun else None
+    if study.is_external and rerun is None:
         raise InputError(
             f"{study.name} has external buildings, whose curves your own solver gives: see Tracker.start."
         )
     if study.buildings and not study.is_external:
         executor.solver_version()
-    if repeat is None:
+    if rerun is None:
         remember_code(database, study)
     with (
         open_run(database, file, parent_run_id) as run_id,
         contextlib.closing(Progress(study.name, visible=show_progress)) as progress,
     ):
-        kept = repeat.kept if repeat else None
-        evaluator = Evaluator(database, run_id, executor, progress, study, kept)
+        reusable = rerun.parent_analyses if rerun else None
+        evaluator = Evaluator(database, run_id, executor, progress, study, reusable)
         context = RunContext(database, run_id, study, evaluator.evaluate, parent_run_id)
         context.evaluate(planning.modal_requests(study))
         require_models(context)
         kind.execute(context, study)
         with database.write() as connection:
-            evaluator.drop_unclaimed_links(connection)
+            evaluator.drop_stale_links(connection)
         conclude(context)
-        if repeat is not None:
-            repeat.conclude(context)
+        if rerun is not None:
+            rerun.store_verdict(context)
     return run_id
 
 
 def conclude(context: RunContext) -> None:
+    """Ends any run: reports the analyses that failed, and compares the results with the paper."""
     require_results(context)
     if context.study.paper is not None:
         compare_with_paper(context, context.study.paper)
@@ -81,7 +82,7 @@ def conclude(context: RunContext) -> None:
 
 @contextlib.contextmanager
 def open_run(database: Database, file: StudyFile, parent_run_id: str | None) -> Iterator[str]:
-    """A live run: sealed if the block ends well, and otherwise marked so that it can resume."""
+    """Starts or resumes a run. It is sealed if the block ends well, and else left to be resumed."""
     with contextlib.ExitStack() as held:
         run_id = None if parent_run_id else _resume(database, file, held)
         if run_id is None:
@@ -107,6 +108,7 @@ def open_run(database: Database, file: StudyFile, parent_run_id: str | None) -> 
 
 
 def _resume(database: Database, file: StudyFile, held: contextlib.ExitStack) -> str | None:
+    """Claims the latest unfinished run of the same study that no live process holds, if any."""
     query = """
         SELECT run_id FROM v_run
         WHERE study_hash = :hash AND status <> 'finished' AND parent_run_id IS NULL
@@ -128,11 +130,10 @@ def _resume(database: Database, file: StudyFile, held: contextlib.ExitStack) -> 
 
 def _create(database: Database, run_id: str, file: StudyFile, parent_run_id: str | None) -> None:
     with database.write() as connection:
+        study = planning.study_row(file.study, file.source)
         run = {
             "id": run_id,
-            "study_id": rows.share(
-                connection, "study", planning.study_row(file.study, file.source)
-            ),
+            "study_id": rows.share(connection, "study", study),
             "environment_id": rows.share(connection, "environment", describe_environment()),
             "parent_run_id": parent_run_id,
             "status": "running",

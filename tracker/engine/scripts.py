@@ -16,10 +16,9 @@ log = logging.getLogger(__name__)
 
 
 def script_of(database: Database, analysis: str) -> str:
-    """`analysis` is an id, the start of one, or a whole key."""
-    keyed = database.select(
-        "SELECT id FROM analysis WHERE key = :key ORDER BY created_at", key=analysis
-    )
+    """Returns the script of an analysis, which is named by its id, the start of one, or its key."""
+    query = "SELECT id FROM analysis WHERE key = :key ORDER BY created_at"
+    keyed = database.select(query, key=analysis)
     hint = "v_analysis has the ids."
     analysis_id = keyed[0]["id"] if keyed else find_id(database, "analysis", analysis, hint)
     [row] = database.select("SELECT * FROM analysis WHERE id = :id", id=analysis_id)

@@ -21,7 +21,7 @@ from tracker.paths import PACKAGE, without_folders
 from tracker.solver.loading import TRACE_MARK
 
 Task = dict[str, Any]
-"""As `buildings.table.task_of` makes it."""
+"""One analysis for a worker: its procedure, builder and inputs. See `buildings.table.task_of`."""
 Answer = dict[str, Any]
 """A procedure's result, with `seconds`, `environment`, and `log` if it did not complete."""
 
@@ -33,6 +33,12 @@ LOG_TAIL_BYTES = 3000
 SINGLE_THREADED = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+def unsolved(outcome: str, reason: str) -> Answer:
+    """The answer for an analysis that no solver returned."""
+    answer = {"outcome": outcome, "stop_reason": reason, "seconds": 0.0}
+    return answer | {"environment": describe_environment()}
+
+
 class Child:
     """A solver process, started when first needed and replaced when it dies or grows old."""
 
@@ -42,7 +48,7 @@ class Child:
         self._cancelled = False
 
     def solve(self, task: Task, time_limit_s: float) -> Answer:
-        """Whatever happens to the process, the analysis gets an outcome.
+        """Solves one analysis, which gets an outcome whatever happens to the process.
 
         OpenSees ends the process at some mistakes in a model. An own model that dies as it is
         checked is built once more, with each command's place logged, to name the line.
@@ -63,12 +69,9 @@ class Child:
         started = time.perf_counter()
         answer, timed_out = _exchange(process, json.dumps(task), time_limit_s)
         if answer is None:
-            reason = f"no result after {time_limit_s:g} s" if timed_out else _death(process)
-            answer = {
-                "outcome": "timed-out" if timed_out else "crashed",
-                "stop_reason": reason,
-                "seconds": time.perf_counter() - started,
-            }
+            reason = f"no result after {time_limit_s:g} s" if timed_out else _exit_cause(process)
+            answer = unsolved("timed-out" if timed_out else "crashed", reason)
+            answer["seconds"] = time.perf_counter() - started
         if answer["outcome"] != "completed":
             answer["log"] = self._log_tail(log_start)
             answer["stop_reason"] = without_folders(answer["stop_reason"])
@@ -79,26 +82,26 @@ class Child:
         return answer | {"environment": describe_environment()}
 
     def start(self) -> "subprocess.Popen[str]":
-        """Raises SeistrackError, with the loader's reason, if OpenSeesPy cannot be used."""
+        """Starts the process unless it is running. Raises SeistrackError if OpenSeesPy fails."""
         if self._process is not None and self._process.poll() is None:
             return self._process
         self.close()
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (lives as long as the process)
         # The child sees the packages that this process sees, and none in the working folder.
         folders = list(filter(None, sys.path[1:]))
-        own = [] if str(PACKAGE.parent) in folders else [str(PACKAGE.parent)]
+        package = [] if str(PACKAGE.parent) in folders else [str(PACKAGE.parent)]
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", WORKER_MODULE],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
             encoding="utf-8",
-            env=os.environ | SINGLE_THREADED | {"PYTHONPATH": os.pathsep.join(own + folders)},
+            env=os.environ | SINGLE_THREADED | {"PYTHONPATH": os.pathsep.join(package + folders)},
         )
         if self._cancelled:
             process.kill()
         greeting, _ = _exchange(process, None, START_LIMIT_S)
-        problem = greeting["problem"] if greeting else f"{_death(process)} {self._log_tail(0)}"
+        problem = greeting["problem"] if greeting else f"{_exit_cause(process)} {self._log_tail(0)}"
         if problem:
             self.close()
             raise SeistrackError(
@@ -127,7 +130,7 @@ class Child:
 def _exchange(
     process: "subprocess.Popen[str]", line: str | None, limit_s: float
 ) -> tuple[Answer | None, bool]:
-    """The next answer, or None if the process ended first; and whether time ran out."""
+    """Sends a line. Returns the answer (None if the process ended), and whether time ran out."""
     assert process.stdin is not None and process.stdout is not None
     expired = threading.Event()
 
@@ -148,7 +151,7 @@ def _exchange(
         timer.cancel()
 
 
-def _death(process: "subprocess.Popen[str]") -> str:
+def _exit_cause(process: "subprocess.Popen[str]") -> str:
     with contextlib.suppress(subprocess.TimeoutExpired):
         process.wait(5)
     process.kill()

@@ -10,9 +10,9 @@ from typing import Any
 from distributed import Client, KilledWorker, as_completed
 
 from tracker.buildings.table import revisions
-from tracker.environment import describe_environment, installed_version
+from tracker.environment import installed_version
 from tracker.errors import InputError, SeistrackError
-from tracker.execution.child import Answer, Child, Task
+from tracker.execution.child import Answer, Child, Task, unsolved
 
 CONNECT_LIMIT_S = 15
 _this_thread = threading.local()
@@ -24,7 +24,7 @@ def solver_identity() -> tuple[str | None, dict[str, int]]:
 
 
 def solve_on_worker(task: Task, time_limit_s: float, identity: tuple[Any, ...]) -> Answer:
-    """Runs on a Dask worker. The solver is one global, so each thread has a child of its own."""
+    """Solves a task on a Dask worker. OpenSees is global, so each thread has a child process."""
     if solver_identity() != tuple(identity):
         raise SeistrackError(
             "a Dask worker has another OpenSeesPy or seistrack than the rest, so its results "
@@ -37,7 +37,7 @@ def solve_on_worker(task: Task, time_limit_s: float, identity: tuple[Any, ...]) 
 
 
 class ClusterExecutor:
-    """Dask itself reruns the tasks of a worker that is lost."""
+    """Solves on a Dask cluster, which itself reruns the tasks of a worker that is lost."""
 
     def __init__(self, address: str) -> None:
         self._address = address
@@ -83,13 +83,10 @@ class ClusterExecutor:
 
     def _answer(self, future: Any) -> Answer:
         try:
-            answer: Answer = future.result()
+            return future.result()
         except KilledWorker:
-            reason = "every Dask worker that took this analysis was lost"
-            answer = {"outcome": "crashed", "stop_reason": reason, "seconds": 0.0}
-            answer["environment"] = describe_environment()
+            return unsolved("crashed", "every Dask worker that took this analysis was lost")
         except (CancelledError, OSError) as error:
             raise SeistrackError(
                 f"lost the Dask scheduler at {self._address}. Run the same command to carry on."
             ) from error
-        return answer

@@ -1,4 +1,4 @@
-"""One interface over the places where analyses can run, and the local one."""
+"""Where analyses run: the interface that the engine uses, and its form for this machine."""
 
 import os
 import queue
@@ -46,7 +46,7 @@ def usable_cores() -> int:
 
 
 class LocalExecutor:
-    """One child process for each job, each watched by a thread."""
+    """Solves on this machine, with a child process for each job and a thread to watch each."""
 
     def __init__(self, jobs: int) -> None:
         self._version = installed_version("openseespy")

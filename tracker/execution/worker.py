@@ -65,14 +65,14 @@ def _send(answers: TextIO, answer: dict[str, Any]) -> None:
 
 
 def _root_cause(error: BaseException) -> str:
-    """OpenSeesPy hides the loader's message behind two errors of its own."""
+    """Finds the library loader's message, which OpenSeesPy hides behind two errors."""
     while error.__context__ is not None:
         error = error.__context__
     return f"{type(error).__name__}: {error}"
 
 
 def _die_with_parent() -> None:
-    """Elsewhere than on Linux, the worker ends when it next finds its input closed."""
+    """Ties the worker's life to its parent's. Off Linux, it ends when it finds its input closed."""
     # Ctrl-C reaches the whole process group. It is the coordinator's to handle, and must not
     # look like a crash.
     signal.signal(signal.SIGINT, signal.SIG_IGN)

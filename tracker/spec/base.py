@@ -26,7 +26,7 @@ MOST_PROBLEMS_SHOWN = 8
 
 
 class SpecError(ValueError):
-    """A problem at `path`, below the table being checked. The message reads on from the key."""
+    """A problem at the key `path`. Its message continues a sentence that starts with the key."""
 
     def __init__(self, message: str, *path: str | int) -> None:
         super().__init__(message)
@@ -34,7 +34,7 @@ class SpecError(ValueError):
 
 
 def check_name(name: str) -> str:
-    """Any short, single line of text can name something."""
+    """Accepts any short, single line of text as a name."""
     if not name.strip() or len(name) > LONGEST_NAME:
         raise SpecError(f"must be a name of 1 to {LONGEST_NAME} characters.")
     if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
@@ -80,7 +80,7 @@ class Spec(BaseModel):
 
 
 def as_spelt(value: Any, keywords: Collection[str]) -> Any:
-    """A keyword, or a list of them, may be written in any letter case."""
+    """Gives a keyword, or each of a list, its standard spelling whatever its letter case."""
     if keywords and isinstance(value, list):
         return [as_spelt(each, keywords) for each in value]
     if isinstance(value, str):
@@ -101,7 +101,7 @@ def _keywords(annotation: Any) -> list[str]:
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The nearest choice if one is near, or else all of them."""
+    """Advice for an unknown word: the nearest choice if one is near, or else all of them."""
     choices = list(choices)
     lowered = {choice.lower(): choice for choice in choices}
     longer = [choice for choice in lowered if choice.startswith(f"{str(word).lower()}_")]
@@ -124,7 +124,7 @@ def require_distinct(values: Sequence[object], *path: str | int) -> None:
 
 
 def as_member(table: Any, key: str, members: Mapping[str, type[Spec]], context: Any = None) -> Any:
-    """Validates a table as the member that its `key` names."""
+    """Validates a table as the class that its `key` picks from `members`, such as by `type`."""
     if isinstance(table, Spec):
         return table
     if not isinstance(table, dict):
@@ -152,7 +152,7 @@ def show(value: object) -> str:
 
 
 def describe(error: ValidationError | SpecError, under: KeyPath = ()) -> list[str]:
-    """One sentence for each problem, each starting with its key."""
+    """Turns an error into one sentence for each problem, each starting with its key."""
     if isinstance(error, SpecError):
         return [f"{dotted(under + error.path)} {error}".strip()]
     details = error.errors()

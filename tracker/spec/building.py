@@ -7,20 +7,14 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, Strict, ValidationError
 
+from tracker.solver.hinges import EVENTS
 from tracker.solver.procedures import Builder
-from tracker.spec.base import (
-    Flag,
-    Name,
-    Number,
-    Positive,
-    Spec,
-    Text,
-    describe,
-)
+from tracker.spec.base import Flag, Name, Number, Positive, Spec, Text, describe
 from tracker.spec.tables import Table, parse_path, put, value_at
 from tracker.spec.variables import MOST_VARIABLES, Variable
 
 MOST_STOREYS = 200
+Whole = Annotated[int, Strict()]
 Span = Annotated[Positive, Field(le=100)]
 """A length in metres. The upper limit catches millimetres."""
 
@@ -42,13 +36,14 @@ class Building(Spec):
     """A building with each of its variables at the mean."""
 
     builder: ClassVar[Builder | None]
-    """None if another program analyses it."""
+    """Puts the building into OpenSees. None if another program analyses it."""
     revision: ClassVar[int] = 1
     """Raise it whenever a change moves the builder's results, so that none is reused."""
     example: ClassVar[Table]
-    """The keys of a small one, which the conformance tests build."""
+    """The keys of a small building of this type, which the conformance tests build."""
     material: ClassVar[str | None] = None
     unwatched_events: ClassVar[tuple[str, ...]] = ()
+    """The damage events that its analyses never report, so that their absence says nothing."""
     has_own_loads: ClassVar[bool] = False
     """Whether it can bring its own lateral loads and damping."""
 
@@ -58,18 +53,18 @@ class Building(Spec):
 
     @classmethod
     def read_files(cls, table: Table, folder: Path) -> None:
-        """Adds to its table, as the study is read, the files that it names."""
+        """Reads the files that a building's table names, and adds their text to the table."""
 
     def require_effect(self, spared: Collection[str]) -> None:
         """Raises SpecError for a value that would change nothing, unless it is `spared`."""
 
     def checked_for(self, use: Table, spared: Collection[str]) -> Table:
-        """Further inputs of its modal analysis, which may check it for the study's `use` of it."""
+        """Extra inputs that make its modal analysis check it for the study's `use` of it."""
         return {}
 
     @property
     def code_hash(self) -> str | None:
-        """Of the user's code that building it runs."""
+        """The hash of the user's code that runs when the building is built, if any does."""
         return None
 
     def size(self) -> tuple[int | None, float | None]:
@@ -100,10 +95,10 @@ class Building(Spec):
             variable = self.variables[name]
             for path in map(parse_path, variable.scales):
                 put(model, path, value_at(model, path) * (value / variable.mean))
-        drawn = {name: self._targets(model, name) for name in used}
+        drawn = {name: self._values_set_by(model, name) for name in used}
         self.repair(model)
         for name, before in drawn.items():
-            after = self._targets(model, name)
+            after = self._values_set_by(model, name)
             used[name] = next((b for a, b in zip(before, after, strict=True) if a != b), used[name])
         try:
             return Realisation(self.model_validate(model).for_solver(), used)
@@ -117,20 +112,13 @@ class Building(Spec):
         """The definition with every default that depends on other values filled in."""
         return self.definition()
 
-    def _targets(self, model: Table, variable: str) -> list[Any]:
+    def _values_set_by(self, model: Table, variable: str) -> list[Any]:
         return [value_at(model, parse_path(path)) for path in self.variables[variable].sets]
 
 
-Whole = Annotated[int, Strict()]
-
-
 class ParameterisedBuilding(Building):
-    """Each variable goes to the entry of `parameters` that has its name."""
+    """A building whose variables each go to the entry of `parameters` that has their name."""
 
-    unwatched_events: ClassVar[tuple[str, ...]] = (
-        "first-cracking",
-        "first-yield",
-        "first-column-yield",
-    )
+    unwatched_events: ClassVar[tuple[str, ...]] = EVENTS
 
     parameters: dict[Name, Flag | Whole | Number | Text | tuple[Whole | Number, ...]] = {}

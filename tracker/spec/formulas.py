@@ -42,7 +42,7 @@ GRAMMAR = f"It may have numbers, names, + - * / ^, brackets, and {', '.join(FUNC
 
 
 class Formula:
-    """`^` and `**` are both powers. Raises SpecError for anything but arithmetic."""
+    """A parsed formula, in which `^` and `**` are powers. Raises SpecError unless arithmetic."""
 
     def __init__(self, text: str) -> None:
         if len(text) > LONGEST_FORMULA:
@@ -54,7 +54,7 @@ class Formula:
         self._program: list[str | float | tuple[Callable[..., Any], int]] = []
         try:
             with warnings.catch_warnings(action="ignore"):
-                source = TOKEN.sub(self._disguise, " ".join(text.split()))
+                source = TOKEN.sub(self._placeholder, " ".join(text.split()))
                 pending = [ast.parse(source.strip(), mode="eval").body]
         except (SyntaxError, RecursionError, MemoryError):
             raise SpecError(f"is not a formula. {GRAMMAR}") from None
@@ -64,7 +64,7 @@ class Formula:
         self.names = list(dict.fromkeys(step for step in self._program if isinstance(step, str)))
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
-        """On arrays. What has no value, such as the root of a negative number, is NaN."""
+        """Evaluates it on arrays. What has no value, such as a negative number's root, is NaN."""
         known = CONSTANTS | dict(values)
         stack: list[Any] = []
         with np.errstate(all="ignore"):
@@ -76,13 +76,12 @@ class Formula:
                     stack.append(known[step] if isinstance(step, str) else step)
         return stack[0]
 
-    def _disguise(self, token: re.Match[str]) -> str:
-        """Python's parser sees only placeholders, so a variable may be called `lambda`."""
+    def _placeholder(self, token: re.Match[str]) -> str:
+        """Hides a name or number from Python's parser, so that a variable may be `lambda`."""
         if token.lastgroup is None:
             if token[0] not in "+-*/^(),":
-                hint = (
-                    "Failure is where the formula is at most 0." if token[0] in "<>=" else GRAMMAR
-                )
+                of_failure = "Failure is where the formula is at most 0."
+                hint = of_failure if token[0] in "<>=" else GRAMMAR
                 raise SpecError(f"cannot hold {token[0]!r}. {hint}")
             return "**" if token[0] == "^" else token[0]
         self._words.append(float(token[0]) if token.lastgroup == "number" else token[0])
@@ -104,9 +103,8 @@ class Formula:
                 )
             several = name in ("min", "max")
             if (len(operands) < 2) if several else (len(operands) != 1):
-                raise SpecError(
-                    f"must give {name} {'two or more values' if several else 'one value'}."
-                )
+                wanted = "two or more values" if several else "one value"
+                raise SpecError(f"must give {name} {wanted}.")
             function = FUNCTIONS[name]
         else:
             raise SpecError(f"is not a formula. {GRAMMAR}")

@@ -54,9 +54,8 @@ class StudyFile:
 
 
 def built_in_studies() -> dict[str, Path]:
-    return {
-        path.parent.name: path for path in sorted(data_folder("experiments").glob("*/study.toml"))
-    }
+    paths = sorted(data_folder("experiments").glob("*/study.toml"))
+    return {path.parent.name: path for path in paths}
 
 
 def built_in_titles() -> dict[str, str]:
@@ -69,13 +68,12 @@ def reference_archives(*studies: str) -> list[Path]:
     for name in studies:
         if name not in built_in:
             raise InputError(f"{name}: no such built-in study. {suggest(name, built_in)}")
-    return [
-        built_in[name].with_name(REFERENCE_ARCHIVE) for name in dict.fromkeys(studies or built_in)
-    ]
+    names = dict.fromkeys(studies or built_in)
+    return [built_in[name].with_name(REFERENCE_ARCHIVE) for name in names]
 
 
 def find_study(study: str | Path) -> Path:
-    """A file of that name, or else the built-in study."""
+    """Finds the study file of that name, or else the built-in study's."""
     built_in = built_in_studies()
     for path in (Path(study), built_in.get(str(study)), Path(f"{study}.toml")):
         if path is not None and os.path.isfile(path):  # noqa: PTH113 (never raises)
@@ -90,7 +88,7 @@ def read_study(
     quick: bool = False,
     overrides: Mapping[str, Any] | None = None,
 ) -> StudyFile:
-    """Raises InputError, naming the key and the cause, for anything that cannot be run."""
+    """Reads and validates a study. Raises InputError, naming the key and the cause."""
     if isinstance(study, Mapping):
         place, path = "the study", Path("study.toml")
         source, table = _from_python(study)
@@ -98,9 +96,9 @@ def read_study(
         place, path = str(study), find_study(study)
         source, table = _read_toml(path)
     with problems_of(place):
-        shorter = table.pop("quick", None)
+        quick_table = table.pop("quick", None)
         if quick:
-            table = merged(table, _quick_changes(catalogue, table, shorter, path.parent))
+            table = merged(table, _quick_changes(catalogue, table, quick_table, path.parent))
         for key, value in (overrides or {}).items():
             put(table, parse_path(key) or (key,), copy.deepcopy(value))
         if "paper" in table:
@@ -120,13 +118,12 @@ def resolve(catalogue: Catalogue, table: Table, folder: Path) -> Study:
     written = table.get("buildings")
     buildings = table["buildings"] = expand_buildings(table, catalogue.buildings)
     for name, building in buildings.items():
-        with _under("buildings", name):
-            catalogue.buildings.get(str(building.get("type")), Building).read_files(
-                building, folder
-            )
+        building_type = catalogue.buildings.get(str(building.get("type")), Building)
+        with _errors_under("buildings", name):
+            building_type.read_files(building, folder)
     study = catalogue.validate(table)
     for name, each in study.buildings.items():
-        with _under("buildings", name):
+        with _errors_under("buildings", name):
             each.require_effect(study.names_in_formulas())
     paths = [path for path, _ in study.inputs()]
     for pattern in study.marks:
@@ -147,7 +144,7 @@ def resolve(catalogue: Catalogue, table: Table, folder: Path) -> Study:
 
 
 def _from_python(study: Mapping[str, Any]) -> tuple[str, Table]:
-    """A study given as a dict is stored as the file that would give it."""
+    """Turns a study given as a dict into the text and the table of the file that would give it."""
     try:
         table = json.loads(json.dumps(dict(study), default=lambda value: value.tolist()))
         return tomli_w.dumps(table), table
@@ -156,7 +153,7 @@ def _from_python(study: Mapping[str, Any]) -> tuple[str, Table]:
 
 
 def parse_override(text: str) -> tuple[str, Any]:
-    """`KEY=VALUE`, where the value is TOML, or else plain text."""
+    """Parses the `KEY=VALUE` of `--set`. The value is TOML, or else plain text."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"--set {text}: write KEY=VALUE, as in --set sampling.samples=50.")
@@ -167,7 +164,7 @@ def parse_override(text: str) -> tuple[str, Any]:
 
 
 @contextmanager
-def _under(*path: str) -> Iterator[None]:
+def _errors_under(*path: str) -> Iterator[None]:
     try:
         yield
     except SpecError as error:
@@ -199,19 +196,19 @@ def _read_toml(path: Path) -> tuple[str, Table]:
     raise InputError(f"{path}: tables and lists may nest at most {DEEPEST_NESTING} deep.")
 
 
-def _quick_changes(catalogue: Catalogue, table: Table, shorter: Any, folder: Path) -> Table:
-    """The file's `[quick]` table; without one, what the kind of study offers."""
-    if isinstance(shorter, dict):
-        return shorter
-    if shorter is not None:
-        raise SpecError(f"is {show(shorter)}; it must be a table.", "quick")
+def _quick_changes(catalogue: Catalogue, table: Table, quick_table: Any, folder: Path) -> Table:
+    """What `--quick` changes: the file's `[quick]` table, or else the kind of study's default."""
+    if isinstance(quick_table, dict):
+        return quick_table
+    if quick_table is not None:
+        raise SpecError(f"is {show(quick_table)}; it must be a table.", "quick")
     offer = catalogue.kinds.get(str(table.get("kind")).lower(), Study).quick_changes
     return offer(resolve(catalogue, merged(table, {}) | {"paper": None}, folder)) if offer else {}
 
 
 def _read_paper(name: Any, study_path: Path) -> Table:
-    """A file beside the study file, or the paper of a built-in study. Its `published` key names
-    a CSV file, whose rows are taken in so that the stored study needs neither file."""
+    """Reads the paper file beside a study file, or a built-in study's. Its `published` key names a
+    CSV file, whose rows are taken in so that the stored study needs neither file."""
     if not isinstance(name, str):
         raise SpecError(f"is {show(name)}; it must name a file or a built-in study.", "paper")
     built_in = built_in_studies().get(name)

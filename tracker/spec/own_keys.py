@@ -1,4 +1,4 @@
-"""Checks the keys of a study that only an own model can answer."""
+"""Checks the keys that ask for the loads, the damping or the responses of a user's own model."""
 
 from tracker.spec.base import SpecError, show, suggest
 from tracker.spec.study import Study
@@ -7,7 +7,7 @@ OWN = "own"
 
 
 def require_own_model(study: Study, value: object, *path: str | int) -> None:
-    """The value `own` asks each building for something that it brings itself."""
+    """Refuses the value `own` unless every building can bring its own loads and damping."""
     for name, building in study.buildings.items() if value == OWN else ():
         if not building.has_own_loads:
             raise SpecError(
@@ -18,8 +18,7 @@ def require_own_model(study: Study, value: object, *path: str | int) -> None:
 
 
 def require_response(study: Study, response: str | None, *path: str | int) -> None:
-    """Every building must have the response, if one is named. One value is set beside them all,
-    so they must agree on its unit."""
+    """Refuses a named response unless every building has it, and in the same unit."""
     if response is None:
         return
     units = set()

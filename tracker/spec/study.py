@@ -1,4 +1,4 @@
-"""What every kind of study has."""
+"""The keys that every kind of study has, and those of the paper that it is compared with."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -40,7 +40,7 @@ MARKS = ("published", "assumed")
 
 
 def _of_its_type(table: Any, info: ValidationInfo) -> Any:
-    """A study is validated with the table of building types as its context."""
+    """Validates a building as its `type`. The table of types comes as the validation's context."""
     return as_member(table, "type", info.context or {})
 
 
@@ -130,22 +130,22 @@ class Study(Spec):
         return self.buildings[building].variables if building else self.variables
 
     def names_in_formulas(self) -> set[str]:
-        """A variable among these has an effect even if it changes nothing in a building."""
+        """The names that its formulas use. A variable among them need not change a building."""
         return set()
 
     def use_of_buildings(self) -> Table:
-        """What a model is checked for: the load `patterns`, or the damping of its `history`."""
+        """What the study will ask of a model: the load `patterns`, or a `history`'s damping."""
         return {}
 
     def joint(self, building: str) -> Joint:
         return joint_of(self.variables_of(building), self.correlations)
 
     def as_json(self) -> str:
-        """The stored form. It keeps the order of the variables, which results depend on."""
+        """The study as it is stored, in the order of its variables, which results depend on."""
         return json.dumps(self.model_dump(mode="json", exclude_none=True), ensure_ascii=False)
 
     def inputs(self) -> Iterator[tuple[KeyPath, Any]]:
-        """Every input value. A building's variables appear only where they differ."""
+        """Yields each input and its path. A building's variables appear only where they differ."""
         table = self.model_dump(mode="json", exclude={"marks", "paper", "title"}, exclude_none=True)
         for building in table["buildings"].values():
             if "sources" in building:
@@ -157,7 +157,7 @@ class Study(Spec):
         return ((path, value) for path, value in leaves(table) if value not in ("", []))
 
     def mark_of(self, path: KeyPath) -> tuple[str | None, str | None]:
-        """`published` or `assumed`, and a note, from the last pattern that covers the input."""
+        """An input's mark (`published` or `assumed`) and note, from the last matching pattern."""
         for pattern, text in reversed(self.marks.items()):
             if covers(pattern, path):
                 mark, _, note = text.partition(":")

@@ -12,7 +12,7 @@ Table = dict[str, Any]
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
-    """Tables merge key by key; any other value, lists included, replaces the old one."""
+    """Lays changes over a copy of a table. Tables merge by key; lists and other values replace."""
     result = copy.deepcopy(dict(base))
     if "sd" in changes or "cov" in changes:
         # Two spellings of one moment: the newer replaces the older, whichever each used.
@@ -27,13 +27,13 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
 
 @lru_cache(maxsize=1000)
 def parse_path(text: str) -> KeyPath:
-    """`sections.column.depth_m` or `bays_m[1]`. A part that holds a dot goes in quotes."""
+    """Parses a key such as `sections.column.depth_m` or `bays_m[1]`. A dotted part is quoted."""
     parts = re.findall(r'"([^"]*)"|\[(\d{1,6})\]|([^.\["]+)', text)
     return tuple(int(index) if index else quoted or bare for quoted, index, bare in parts)
 
 
 def value_at(table: Any, path: KeyPath) -> Any:
-    """None where there is no such value."""
+    """The value at a path, or None if there is none."""
     for part in path:
         if isinstance(part, int):
             table = table[part] if isinstance(table, list | tuple) and part < len(table) else None

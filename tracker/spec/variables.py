@@ -25,7 +25,8 @@ LARGEST_MOMENT = 1e100
 
 
 class Variable(Spec):
-    """`mean`, `sd` and `cov` are moments of the variable itself, whatever its distribution.
+    """A random variable. `mean`, `sd` and `cov` are moments of the variable itself, whatever its
+    distribution.
 
     `sets` names the building's parameters that take its value, and `scales` those that are
     multiplied by its value over its mean.
@@ -75,7 +76,7 @@ class Correlation(Spec):
 
 
 def joint_of(variables: Mapping[str, Variable], correlations: Sequence[Correlation]) -> Joint:
-    """Raises SpecError for correlations that name no variable, repeat, or cannot hold."""
+    """The variables' joint distribution. Raises SpecError for a correlation that cannot hold."""
     pairs: dict[tuple[str, str], float] = {}
     for index, correlation in enumerate(correlations):
         first, second = correlation.between

@@ -23,7 +23,7 @@ from tracker.spec.variables import Variable
 
 
 def expand_buildings(study: Table, types: Mapping[str, type[Building]]) -> Table:
-    """The study's `buildings` table, with nothing left to inherit."""
+    """Returns the study's `buildings` table, with sweeps expanded and nothing left to inherit."""
     written = _table(study.get("buildings", {}), "buildings")
     shared = _table(study.get("variables", {}), "variables")
     expanded = {}
@@ -42,14 +42,13 @@ def expand_buildings(study: Table, types: Mapping[str, type[Building]]) -> Table
 
 
 def _with_sweeps(written: Table) -> Iterator[tuple[str, Table]]:
-    """A building with a `sweep` is replaced by one variant for each combination of its values."""
+    """Yields each building, or for one with a `sweep` a variant for each combination of values."""
     count = 0
     for name in written:
         building = _inherited(name, written)
         building.pop("sweep", None)
-        swept = dict(
-            _swept_lists(_table(written[name].get("sweep", {}), "buildings", name, "sweep"))
-        )
+        sweep = _table(written[name].get("sweep", {}), "buildings", name, "sweep")
+        swept = dict(_swept_lists(sweep))
         for path, values in swept.items():
             if not isinstance(values, list) or not values:
                 raise SpecError("must be a list of values.", "buildings", name, "sweep", *path)
@@ -89,15 +88,15 @@ def _table(value: Any, *path: str) -> Table:
 
 
 def _inherited(name: str, written: Table) -> Table:
-    line = [name]
-    while (parent := _table(written[line[-1]], "buildings", line[-1]).get("parent")) is not None:
-        require_choice(parent, written, "buildings", line[-1], "parent")
-        if parent in line:
-            circle = " -> ".join([*line, parent])
+    chain = [name]
+    while (parent := _table(written[chain[-1]], "buildings", chain[-1]).get("parent")) is not None:
+        require_choice(parent, written, "buildings", chain[-1], "parent")
+        if parent in chain:
+            circle = " -> ".join([*chain, parent])
             raise SpecError(f"goes round in a circle: {circle}.", "buildings", name, "parent")
-        line.append(parent)
+        chain.append(parent)
     building: Table = {}
-    for ancestor in reversed(line):
+    for ancestor in reversed(chain):
         building = merged(building, written[ancestor])
     return building
 
