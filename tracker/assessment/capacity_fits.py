@@ -1,4 +1,4 @@
-"""Fits a lognormal capacity to stored limit states, stores it, and tells MLflow of it."""
+"""Fits lognormal capacity models to stored limit states, stores them, and gives them to MLflow."""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ Case = list[Record]
 
 @dataclass(frozen=True)
 class Fit:
-    """Columns of `capacity_model`, the role of each input by its id, and any sensitivities."""
+    """A capacity model to store: its columns, each input's role by id, and any sensitivities."""
 
     columns: dict[str, Any]
     roles: dict[str, str]
@@ -44,9 +44,9 @@ def store_fits(
 
 
 def fit_samples(method: Method, pool: Sequence[Case], resamples: int, stream: Stream) -> Fit:
-    """Least squares has no place for a lower bound, and leaves it out."""
-    samples = with_role(pool, "random")
-    roles = {row["limit_state_id"]: role_of(row, censor=method == "mle") for row in samples}
+    """Fits a pool's random samples. Least squares cannot use lower bounds, and leaves them out."""
+    samples = samples_in(pool, "random")
+    roles = {row["limit_state_id"]: use_in_fit(row, censor=method == "mle") for row in samples}
     used = [row for row in samples if roles[row["limit_state_id"]] != "excluded"]
     fit = fit_lognormal(
         method,
@@ -62,22 +62,22 @@ def fit_samples(method: Method, pool: Sequence[Case], resamples: int, stream: St
     mean, variance = fit.moments()
     columns |= {"median": fit.median, "beta_c": fit.beta, "mean": mean}
     columns["sd"] = None if variance is None else math.sqrt(variance)
-    return with_counts(Fit(columns, roles), pool)
+    return add_counts(Fit(columns, roles), pool)
 
 
-def with_counts(fit: Fit, pool: Sequence[Case]) -> Fit:
-    """Adds the counts, and |mC - Cm| / Cm with Cm averaged over the pool's median models."""
+def add_counts(fit: Fit, pool: Sequence[Case]) -> Fit:
+    """Adds to a fit its unit, its counts, and |mC - Cm| / Cm, where mC is its median and Cm the
+    mean capacity of the pool's median models."""
     roles = list(fit.roles.values())
+    with_capacity = (row for case in pool for row in case if row["capacity"] is not None)
     fit.columns.update(
-        unit=next((r for case in pool for r in case if r["capacity"] is not None), pool[0][0])[
-            "unit"
-        ],
+        unit=next(with_capacity, pool[0][0])["unit"],
         n=len(roles) - roles.count("excluded"),
         n_censored=roles.count("lower-bound"),
         n_excluded=roles.count("excluded"),
     )
-    medians = with_role(pool, "median")
-    if len(medians) == len(pool) and all(role_of(row, censor=False) == "value" for row in medians):
+    medians = samples_in(pool, "median")
+    if [use_in_fit(row, censor=False) for row in medians] == ["value"] * len(pool):
         reference = math.fsum(row["capacity"] for row in medians) / len(medians)
         fit.columns["median_model"] = reference
         if median := fit.columns.get("median"):
@@ -87,11 +87,12 @@ def with_counts(fit: Fit, pool: Sequence[Case]) -> Fit:
     return fit
 
 
-def with_role(pool: Sequence[Case], role: str) -> list[Record]:
+def samples_in(pool: Sequence[Case], role: str) -> list[Record]:
     return [row for case in pool for row in case if row["role"] == role]
 
 
-def role_of(row: Record, *, censor: bool) -> str:
+def use_in_fit(row: Record, *, censor: bool) -> str:
+    """How a fit counts a capacity: as a `value`, as a `lower-bound` if it can `censor`, or not."""
     if row["capacity"] is None or row["capacity"] <= 0:
         return "excluded"
     if row["lower_bound"]:
@@ -100,13 +101,10 @@ def role_of(row: Record, *, censor: bool) -> str:
 
 
 def add_capacity_cases(cases: Cases) -> None:
-    """`beta_C` and `m_C` come from the study's own method; others carry their method's name."""
+    """Gives MLflow each `beta_C` and `m_C`, with the method's name unless it is the study's own."""
     models = cases.rows("v_capacity_model")
-    main = (
-        "point-estimate"
-        if any(m["method"] == "point-estimate" for m in models)
-        else "least-squares"
-    )
+    has_points = any(model["method"] == "point-estimate" for model in models)
+    main = "point-estimate" if has_points else "least-squares"
     for model in models:
         if model["load_pattern"] == POOLED != model["building"]:
             continue

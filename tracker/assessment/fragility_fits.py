@@ -12,6 +12,7 @@ from tracker.engine.context import RunContext
 from tracker.engine.mlflow_cases import Cases
 from tracker.probability.fragility import REASONS, fit_fragility
 from tracker.probability.lognormal import LognormalFit, Method, fit_lognormal, interval
+from tracker.probability.streams import Array, Stream
 from tracker.spec.study import POOLED
 from tracker.store import rows
 from tracker.store.database import Record, split
@@ -28,65 +29,45 @@ def fit_record_groups(
     *,
     pooled: bool = True,
 ) -> None:
-    """From the building's stored points: for each group of records, and for all together, the mean
-    probability at each intensity and a curve by each method. Where incremental analyses gave
-    capacities, maximum likelihood is on those."""
-    where = "WHERE run_id = :run_id AND building = :building"
-    points = context.select(
-        f"SELECT * FROM fragility_point {where} AND record <> '' ORDER BY position, intensity_g",
-        building=building,
-    )
-    capacities = context.select(
-        f"SELECT * FROM record_capacity {where} ORDER BY sample", building=building
-    )
-    order = [
-        row["record"]
-        for row in context.select(
-            "SELECT * FROM run_record WHERE run_id = :run_id ORDER BY position"
-        )
-    ]
+    """Stores a building's mean fragility and a curve by each method, for each group of records and
+    if `pooled` for all. Maximum likelihood uses incremental analyses' capacities, if there are any."""
+    of_building = "WHERE run_id = :run_id AND building = :building"
+    query = f"SELECT * FROM fragility_point {of_building} AND record <> '' ORDER BY position, intensity_g"
+    points = context.select(query, building=building)
+    query = f"SELECT * FROM record_capacity {of_building} ORDER BY sample"
+    capacities = context.select(query, building=building)
+    records = context.select("SELECT * FROM run_record WHERE run_id = :run_id ORDER BY position")
+    order = [row["record"] for row in records]
     for name, of_state in split(points, "limit_state").items():
         of_state.sort(key=lambda row: order.index(row["record"]))
+        capacities_of = split((row for row in capacities if row["limit_state"] == name), "record")
         groups = split(of_state, "record_group") | ({POOLED: of_state} if pooled else {})
         for group, members in groups.items():
             by_record = split(members, "record")
             levels_g = np.array([row["intensity_g"] for row in next(iter(by_record.values()))])
-            matrix = np.array(
-                [[row["pf"] for row in each] for each in by_record.values()], dtype=float
-            )
+            matrix = np.array([[row["pf"] for row in each] for each in by_record.values()], float)
             place = {"building": building, "record_group": group, "limit_state": name}
             place["position"] = members[0]["position"]
             store_means(context, place, levels_g, matrix)
-            own = [
-                row
-                for record in by_record
-                for row in capacities
-                if (row["record"], row["limit_state"]) == (record, name)
-            ]
+            of_group = [row for record in by_record for row in capacities_of.get(record, [])]
             stream = context.stream("bootstrap", name)
             for method in METHODS:
-                columns = place | {
-                    "im": im,
-                    "method": method,
-                    "preferred": method == preferred,
-                    "n": len(matrix),
-                }
-                inputs = [{"fragility_point_id": row["id"]} for row in members]
-                if method == "mle" and own:
-                    known = [row for row in own if row["intensity_g"] is not None]
+                columns = {"im": im, "method": method, "preferred": method == preferred}
+                if method == "mle" and of_group:
+                    known = [row for row in of_group if row["intensity_g"] is not None]
                     fit = _fit_capacities(known, list(by_record), resamples, stream)
-                    columns["n_excluded"], inputs = (
-                        len(own) - len(known),
-                        [{"label": row["label"]} for row in known],
-                    )
+                    inputs = [{"label": row["label"]} for row in known]
+                    excluded = len(of_group) - len(known)
                 else:
                     fit = fit_fragility(method, levels_g, matrix, resamples, stream)
-                    columns["n_excluded"] = np.isnan(matrix).sum()
-                store_fragility_model(context, columns, fit, inputs, levels_g[-1])
+                    inputs = [{"fragility_point_id": row["id"]} for row in members]
+                    excluded = np.isnan(matrix).sum()
+                columns |= {"n": len(matrix), "n_excluded": excluded}
+                store_fragility_model(context, place | columns, fit, inputs, levels_g[-1])
 
 
 def _fit_capacities(
-    known: Sequence[Record], records: list[str], resamples: int, stream: Any
+    known: Sequence[Record], records: list[str], resamples: int, stream: Stream
 ) -> LognormalFit:
     values = np.array([row["intensity_g"] for row in known], dtype=float)
     bounds = np.array([row["lower_bound"] for row in known], dtype=bool)
@@ -94,25 +75,15 @@ def _fit_capacities(
     return fit_lognormal("mle", values, bounds, clusters, resamples * (len(records) > 2), stream)
 
 
-def store_means(context: RunContext, place: Mapping[str, Any], levels_g: Any, matrix: Any) -> None:
+def store_means(context: RunContext, place: Mapping[str, Any], levels_g: Any, pfs: Array) -> None:
+    """Stores the mean probability at each intensity. `pfs` has a row for each record."""
     with warnings.catch_warnings(action="ignore"):
-        means = np.nanmean(matrix, axis=0)
-    context.insert(
-        "fragility_point",
-        [
-            {
-                **place,
-                "record": "",
-                "intensity_g": level,
-                "method": "mean",
-                "pf": mean,
-                "trials": count,
-            }
-            for level, mean, count in zip(
-                levels_g, means, (~np.isnan(matrix)).sum(axis=0), strict=True
-            )
-        ],
-    )
+        means, counts = np.nanmean(pfs, axis=0), (~np.isnan(pfs)).sum(axis=0)
+    points = [
+        {"intensity_g": level, "pf": mean, "trials": count}
+        for level, mean, count in zip(levels_g, means, counts, strict=True)
+    ]
+    context.insert("fragility_point", points, **place, record="", method="mean")
 
 
 def store_fragility_model(
@@ -122,6 +93,7 @@ def store_fragility_model(
     inputs: Sequence[Mapping[str, Any]],
     highest_g: float,
 ) -> None:
+    """Stores a fit, the `inputs` that it came from, and its curve and band up to `highest_g`."""
     row = {**columns, "status": fit.status, "reason": REASONS.get(fit.status)}
     curve = []
     if fit.status == "fitted" and fit.median and fit.beta and fit.resampled:
@@ -132,9 +104,8 @@ def store_fragility_model(
         # Closer together at low intensities, where the curves of the first limit states are steep.
         for number, level in enumerate(highest_g * np.linspace(0, 1, CURVE_POINTS + 1)[1:] ** 1.5):
             with np.errstate(all="ignore"):
-                low, high = interval(
-                    special.ndtr(np.log(level / fit.resampled[0]) / fit.resampled[1])
-                )
+                resampled = special.ndtr(np.log(level / fit.resampled[0]) / fit.resampled[1])
+                low, high = interval(resampled)
             pf = special.ndtr(np.log(level / fit.median) / fit.beta)
             curve.append(
                 {"number": number, "intensity_g": level, "pf": pf, "pf_low": low, "pf_high": high}
@@ -143,16 +114,12 @@ def store_fragility_model(
         [model] = rows.insert(connection, "fragility_model", [row], run_id=context.run_id)
         owner = {"run_id": context.run_id, "fragility_model_id": model["id"]}
         rows.insert(connection, "fragility_curve", curve, **owner)
-        rows.insert(
-            connection,
-            "fragility_input",
-            [{"number": n, **each} for n, each in enumerate(inputs)],
-            **owner,
-        )
+        numbered = [{"number": number, **each} for number, each in enumerate(inputs)]
+        rows.insert(connection, "fragility_input", numbered, **owner)
 
 
 def add_fragility_cases(cases: Cases) -> None:
-    """`pf/STATE` has a step for each intensity, and `intensity_g/STATE` gives them."""
+    """Gives MLflow each preferred fit, and `pf/STATE` with a step for each `intensity_g/STATE`."""
     for model in cases.rows("v_fragility_model"):
         if model["preferred"]:
             case = cases.case(model["building"], record_group=model["record_group"])

@@ -19,12 +19,13 @@ from tracker.structures.intensity import Measure, measure_named
 from tracker.structures.time_step import Oscillator
 
 SECOND_DAMPED_PERIOD = 0.2
+"""Rayleigh damping is exact at the main period and at this share of it."""
 NEGLIGIBLE_MASS_RATIO = 0.005
 
 
 @dataclass(frozen=True)
 class Shaking:
-    """`frame` is one of the building's samples, or else its nominal model."""
+    """A history to run. `frame` is one of the building's samples, or else its nominal model."""
 
     building: str
     record: str
@@ -34,39 +35,40 @@ class Shaking:
 
 @dataclass(frozen=True)
 class ResponseThreshold:
-    """A size of one of an own model's responses."""
+    """A limit on the absolute value of one of an own model's responses."""
 
     response: str
     value: float
 
 
 Threshold = float | ResponseThreshold
-"""A plain number is a drift in percent."""
+"""Where a limit state is reached in a history. A plain number is a drift in percent."""
 
 
 @dataclass(frozen=True)
 class Peak:
-    """What a history reached. If it is not `whole`, the true peak may be higher."""
+    """The peak responses of one history. It is `completed` unless the solver failed. Unless it
+    `reached_end` of its record, the true peaks may be higher."""
 
     label: str
     analysis_id: str
     drift_pct: float
     roof_m: float
     completed: bool
-    whole: bool
+    reached_end: bool
     responses: Mapping[str, float] = field(default_factory=dict)
 
-    def against(self, threshold: Threshold) -> tuple[float, float]:
+    def demand_and_limit(self, threshold: Threshold) -> tuple[float, float]:
         """The demand that a threshold is on, and the threshold's value."""
         if isinstance(threshold, ResponseThreshold):
             return self.responses.get(threshold.response, math.nan), threshold.value
         return self.drift_pct, threshold
 
     def margin(self, threshold: Threshold) -> float:
-        """ln(threshold / demand). NaN if the history ended early, short of the threshold, which
-        says nothing either way. One that is stopped is past every drift threshold."""
-        demand, value = self.against(threshold)
-        is_final = self.whole if isinstance(threshold, ResponseThreshold) else self.completed
+        """The safety margin ln(threshold / demand). NaN if the history ended early, short of the
+        threshold, which says nothing either way. A stopped one is past every drift threshold."""
+        demand, value = self.demand_and_limit(threshold)
+        is_final = self.reached_end if isinstance(threshold, ResponseThreshold) else self.completed
         if math.isnan(demand) or (not is_final and demand < value):
             return math.nan
         return math.log(value / max(demand, 1e-12))
@@ -90,10 +92,9 @@ def building_modes(context: RunContext, building: str) -> list[dict[str, Any]]:
 
 
 def main_period_s(context: RunContext, building: str) -> float:
-    """Of the mode with most of the mass along the shaking."""
-    return rounded(
-        max(building_modes(context, building), key=lambda mode: mode["mass_ratio"])["period_s"], 4
-    )
+    """The period of the mode that has most of the mass along the shaking."""
+    main = max(building_modes(context, building), key=lambda mode: mode["mass_ratio"])
+    return rounded(main["period_s"], 4)
 
 
 def store_records(context: RunContext, find: Callable[[], Sequence[tuple[str, str, str]]]) -> None:
@@ -102,26 +103,17 @@ def store_records(context: RunContext, find: Callable[[], Sequence[tuple[str, st
     query = "SELECT record, record_group, ground_motion_id FROM run_record WHERE run_id = :id ORDER BY position"
     if context.database.select(query, id=context.run_id):
         return
-    inherited = [
-        tuple(row.values())
-        for row in context.database.select(query, id=context.parent_run_id or "")
+    parents = context.database.select(query, id=context.parent_run_id or "")
+    records = [tuple(row.values()) for row in parents] or find()
+    links = [
+        {"record": name, "record_group": group, "ground_motion_id": motion_id, "position": position}
+        for position, (name, group, motion_id) in enumerate(records)
     ]
-    context.insert(
-        "run_record",
-        [
-            {
-                "record": name,
-                "record_group": group,
-                "ground_motion_id": motion_id,
-                "position": position,
-            }
-            for position, (name, group, motion_id) in enumerate(inherited or find())
-        ],
-    )
+    context.insert("run_record", links)
 
 
 class Shaker:
-    """Scales each record so that its intensity measure has the value asked for. `stops_pct` has
+    """Runs histories of a run's records, each scaled to the intensity asked for. `stops_pct` has
     the buildings to shake, each with the drift that ends a history."""
 
     def __init__(
@@ -131,15 +123,10 @@ class Shaker:
         options: HistoryOptions,
         stops_pct: Mapping[str, float],
     ) -> None:
-        self._context, self._intensity, self._options, self._stops_pct = (
-            context,
-            intensity,
-            options,
-            stops_pct,
-        )
-        used = context.select(
-            "SELECT record, sha256 FROM v_run_record WHERE run_id = :run_id ORDER BY position"
-        )
+        self._context, self._intensity, self._options = context, intensity, options
+        self._stops_pct = stops_pct
+        query = "SELECT record, sha256 FROM v_run_record WHERE run_id = :run_id ORDER BY position"
+        used = context.select(query)
         self.motions = {row["record"]: load_motion(context.database, row["sha256"]) for row in used}
         self._attachments = {name: motion.attachments() for name, motion in self.motions.items()}
         self._periods_s = {name: main_period_s(context, name) for name in stops_pct}
@@ -158,33 +145,30 @@ class Shaker:
         return rounded(intensity_g / self._unscaled_g[measure, record])
 
     def shake(self, wanted: Sequence[Shaking], *, elastic: bool = False) -> list[Peak]:
-        """An `elastic` history is linear, has half the step, is not cut short, and keeps the roof's trace."""
+        """Runs the histories and returns their peaks. An `elastic` one is linear, has half the
+        step, is not cut short, and keeps the roof's trace."""
         requests = [self._request(each, elastic) for each in wanted]
         distinct = {request.label: request for request in requests}
-        ids = dict(zip(distinct, self._context.evaluate(list(distinct.values())), strict=True))
+        ids = self._context.evaluate(list(distinct.values()))
         with self._context.database.read() as connection:
-            peaks = results_of(connection, "history_peak", list(ids.values()))
-            responses = results_of(connection, "own_peak", list(ids.values()))
-            ends = outcomes_of(connection, list(ids.values()))
-        found = []
-        for request in requests:
-            own = ids[request.label]
-            drift_pct, roof_m = (
-                peaks[own][0][key] if peaks[own] else 0.0 for key in ("drift_pct", "roof_m")
+            peaks = results_of(connection, "history_peak", ids)
+            responses = results_of(connection, "own_peak", ids)
+            ends = outcomes_of(connection, ids)
+        found = {}
+        for label, analysis_id in zip(distinct, ids, strict=True):
+            peak = next(iter(peaks[analysis_id]), {"drift_pct": 0.0, "roof_m": 0.0})
+            outcome, reason = ends[analysis_id]
+            values = {row["response"]: row["value"] for row in responses[analysis_id]}
+            found[label] = Peak(
+                label,
+                analysis_id,
+                peak["drift_pct"],
+                peak["roof_m"],
+                completed=outcome == "completed",
+                reached_end=reason == "end-of-record",
+                responses={name: value for name, value in values.items() if value is not None},
             )
-            outcome, reason = ends[own]
-            found.append(
-                Peak(
-                    request.label,
-                    own,
-                    drift_pct,
-                    roof_m,
-                    outcome == "completed",
-                    reason == "end-of-record",
-                    {r["response"]: r["value"] for r in responses[own] if r["value"] is not None},
-                )
-            )
-        return found
+        return [found[request.label] for request in requests]
 
     def _oscillators(self, building: str) -> list[Oscillator]:
         """The building's modes with the damping that its histories give them, the main one first."""
@@ -195,18 +179,15 @@ class Shaker:
                 if damping is None:
                     main_s = self._periods_s[building]
                     damping = rayleigh_damping(self._options.damping_ratio, main_s, period_s)
-                found.append(
-                    Oscillator(period_s, round(max(damping, 0.0), 4), round(mode["mass_ratio"], 4))
-                )
+                damping, mass_ratio = round(max(damping, 0.0), 4), round(mode["mass_ratio"], 4)
+                found.append(Oscillator(period_s, damping, mass_ratio))
         return found
 
     def _request(self, wanted: Shaking, elastic: bool) -> Request:
         building, record, frame = wanted.building, wanted.record, wanted.frame
+        keys = self._context.study.buildings[building]
         if isinstance(frame, Point):
-            sample, realised = (
-                frame.sample,
-                self._context.study.buildings[building].realise(frame.values),
-            )
+            sample, realised = frame.sample, keys.realise(frame.values)
         else:
             sample, realised = None, Realisation(frame, {})
         which = "nominal" if sample is None else f"sample {sample}"
@@ -218,7 +199,7 @@ class Shaker:
         }
         step = self._steps[building][record]
         options |= {"step_s": step["step_s"], "trim": bool(step["trimmed"])}
-        if not self._context.study.buildings[building].has_own_loads:
+        if not keys.has_own_loads:
             options["damping"] = self._options.damping_ratio
         if elastic:
             options |= {"trace": True, "trim": False, "step_s": step["step_s"] / 2}
@@ -228,17 +209,13 @@ class Shaker:
             "scale": self.scale(building, record, wanted.intensity_g),
             "options": options,
         }
+        link: Table = {"building": building, "sample": sample, "record": record}
+        link |= {"intensity_g": wanted.intensity_g, "load_pattern": "elastic" if elastic else None}
         return Request(
             "response-history",
             inputs,
             f"{building} / {'elastic / ' * elastic}{record} / {wanted.intensity_g!r} g / {which}",
-            {
-                "building": building,
-                "sample": sample,
-                "record": record,
-                "intensity_g": wanted.intensity_g,
-            }
-            | ({"load_pattern": "elastic"} if elastic else {}),
+            link,
             realised.refusal,
             cost=min(len(motion.acceleration_g) * motion.dt_s, 50.0) * 0.1 / step["step_s"],
             attachments=self._attachments[record],

@@ -1,38 +1,30 @@
-"""The keys of response histories and of their intensities, in any kind of study."""
+"""The study keys for response histories and their intensities, which several kinds share."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from tracker.spec.base import (
-    ONE_OR_MORE,
-    Flag,
-    Number,
-    Spec,
-    SpecError,
-    Text,
-    show,
-)
+from tracker.spec.base import ONE_OR_MORE, Flag, Number, Spec, SpecError, Text, show
 from tracker.spec.own_keys import OWN
 from tracker.structures.intensity import measure_named
 
 USUAL_DAMPING, MOST_DAMPING = 0.05, 0.3
 
 
-def _rising(values: tuple[float, ...]) -> tuple[float, ...]:
+def _check_rising(values: tuple[float, ...]) -> tuple[float, ...]:
     if list(values) != sorted(set(values)):
         raise SpecError("must rise, with no value twice.")
     return values
 
 
-def _spelt_measure(text: str) -> str:
+def _standard_spelling(text: str) -> str:
     try:
         return measure_named(text).name
     except ValueError as error:
         raise SpecError(f"is {show(text)}; {error}.") from None
 
 
-def _damping(value: Any) -> Any:
+def _check_damping(value: Any) -> Any:
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     if not (0 <= value <= MOST_DAMPING if is_number else value == OWN):
         raise SpecError(
@@ -41,19 +33,20 @@ def _damping(value: Any) -> Any:
     return value
 
 
-IntensityMeasure = Annotated[Text, AfterValidator(_spelt_measure)]
+IntensityMeasure = Annotated[Text, AfterValidator(_standard_spelling)]
 Intensities = Annotated[
     tuple[Annotated[Number, Field(ge=1e-4, le=20)], ...],
     ONE_OR_MORE,
     Field(min_length=1, max_length=500),
-    AfterValidator(_rising),
+    AfterValidator(_check_rising),
 ]
 
 
 class HistoryOptions(Spec):
-    """Unless given, `step_s` follows the building's periods and the record, and `trim` cuts a
-    record's quiet ends only where that changes no elastic peak. A history stops at `stop_factor`
-    times the largest drift threshold, but not before 10% if a limit state is on a response.
+    """How response histories are run. Unless given, `step_s` follows the building's periods and the
+    record, and `trim` cuts a record's quiet ends only where that changes no elastic peak. A history
+    stops at `stop_factor` times the largest drift threshold, but not before 10% if a limit state is
+    on a response.
 
     Rayleigh `damping` holds at the main period and at a fifth of it; `own` keeps an own model's.
     Unless given it is 0.05, but an own model that has damping keeps it.
@@ -65,7 +58,7 @@ class HistoryOptions(Spec):
 
     step_s: Annotated[Number, Field(ge=1e-4, le=0.1)] | None = None
     tolerance_m: Annotated[Number, Field(ge=1e-12, le=1e-2)] = 1e-4
-    damping: Annotated[float | Literal["own"], BeforeValidator(_damping)] | None = None
+    damping: Annotated[float | Literal["own"], BeforeValidator(_check_damping)] | None = None
     trim: Flag | None = None
     stop_factor: Annotated[Number, Field(ge=1, le=100)] = 1.4
     fast: Flag | None = None

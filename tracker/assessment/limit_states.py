@@ -10,17 +10,14 @@ import numpy as np
 from tracker.assessment.pushover_keys import DamageIndex, LimitState
 from tracker.engine.context import RunContext
 from tracker.probability.streams import Array
-from tracker.store.analyses import results_of
 from tracker.store.database import Record, split
 from tracker.store.rows import chunks
 from tracker.structures.limit_states import NOT_REACHED, Curve, LimitPoint
 from tracker.structures.spectra import STANDARD_GRAVITY_M_S2
 
-EXTERNAL = "external"
-
 
 @dataclass(frozen=True)
-class Axis:
+class DriftAxis:
     """What a curve's `drift_pct` really holds. Without storey drifts it is the roof's movement: as
     a share of the height if that is known, or else in metres. `metres` is the size of its unit."""
 
@@ -28,14 +25,14 @@ class Axis:
     metres: float | None = None
 
 
-STOREY_DRIFT = Axis("%")
+STOREY_DRIFT = DriftAxis("%")
 
 
 @dataclass(frozen=True)
 class StoredPushover:
-    """`curve` is None if the analysis never rose from the origin. The lack of an `unwatched`
-    event says nothing: its material has none, or nothing was looking for it. `responses` has those
-    of an own model that have a value at every step."""
+    """A pushover read back from the database. `curve` is None if it never rose from the origin. The
+    lack of an `unwatched` event says nothing: its material has none, or nothing was looking for it.
+    `responses` has those of an own model that have a value at every step."""
 
     label: str
     completed: bool
@@ -44,22 +41,21 @@ class StoredPushover:
     roof_m: Array = field(default_factory=lambda: np.zeros(0))
     weight_kn: float = math.nan
     unwatched: tuple[str, ...] = ()
-    axis: Axis = STOREY_DRIFT
+    axis: DriftAxis = STOREY_DRIFT
     responses: Mapping[str, Array] = field(default_factory=dict)
 
 
 def store_limit_states(
     context: RunContext, states: Mapping[str, LimitState], index: DamageIndex | None = None
 ) -> None:
-    context.insert(
-        "limit_state",
-        [
-            {"label": pushover.label, "limit_state": name, "position": position}
-            | limit_state_row(state, pushover, index)
-            for pushover in stored_pushovers(context)
-            for position, (name, state) in enumerate(states.items())
-        ],
-    )
+    """Locates each limit state on each of the run's pushovers, and stores it."""
+    found = [
+        {"label": pushover.label, "limit_state": name, "position": position}
+        | limit_state_row(state, pushover, index)
+        for pushover in stored_pushovers(context)
+        for position, (name, state) in enumerate(states.items())
+    ]
+    context.insert("limit_state", found)
     for row in context.select(
         """SELECT building, limit_state, COUNT(*) AS count FROM v_limit_state
         WHERE run_id = :run_id AND criterion = 'response' AND capacity <= 0
@@ -80,6 +76,7 @@ def limit_state_row(
     is_shear, metres = state.criterion == "drift", pushover.axis.metres
     # Where a solver gave up is never a capacity, only a bound below it.
     end_counts = state.or_curve_end and pushover.completed
+    damage = index.at(point.drift_pct) if index and point.drift_pct and not metres else None
     return {
         "criterion": state.criterion,
         "status": point.status,
@@ -89,9 +86,7 @@ def limit_state_row(
         "capacity": point.base_shear_kn if is_shear else point.drift_pct,
         "unit": "kN" if is_shear else pushover.axis.unit,
         "lower_bound": point.status == "curve-end" and not end_counts,
-        "damage_index": index.at(point.drift_pct)
-        if index and point.drift_pct and not metres
-        else None,
+        "damage_index": damage,
     }
 
 
@@ -121,7 +116,7 @@ def _locate(state: LimitState, pushover: StoredPushover) -> LimitPoint:
 def stored_pushovers(
     context: RunContext, analysis_ids: Sequence[str] | None = None
 ) -> Iterator[StoredPushover]:
-    """All of the run's, or those of these analyses. A few hundred are in memory at a time."""
+    """Reads the run's pushovers, or those of these analyses, a few hundred at a time."""
     links = context.select(
         """SELECT label, analysis_id, outcome, building FROM v_analysis
         WHERE run_id = :run_id AND procedure = 'pushover'"""
@@ -130,30 +125,27 @@ def stored_pushovers(
     links = [link for link in links if wanted is None or link["analysis_id"] in wanted]
     for batch in chunks(sorted(links, key=lambda link: link["label"])):
         ids = [link["analysis_id"] for link in batch]
-        with context.database.read() as connection:
-            points, events, floors, responses = (
-                results_of(connection, table, ids)
-                for table in ("curve_point", "damage_event", "floor_load", "own_response")
-            )
+        tables = ("curve_point", "damage_event", "floor_load", "own_response")
+        points, events, floors, responses = (context.results(table, ids) for table in tables)
         for link in batch:
-            own = link["analysis_id"]
-            steps = [(row["drift_pct"], row["roof_m"], row["base_shear_kn"]) for row in points[own]]
+            id_ = link["analysis_id"]
+            steps = [(row["drift_pct"], row["roof_m"], row["base_shear_kn"]) for row in points[id_]]
             drift_pct, roof_m, shear_kn = np.array(steps, dtype=float).reshape(-1, 3).T
             building, axis = context.study.buildings[link["building"]], STOREY_DRIFT
             if len(steps) and np.isnan(drift_pct[0]):
                 height_m = building.size()[1]
-                axis = Axis("% roof", height_m / 100) if height_m else Axis("m roof", 1.0)
+                axis = DriftAxis("% roof", height_m / 100) if height_m else DriftAxis("m roof", 1.0)
                 drift_pct = roof_m / (axis.metres or 1.0)
             yield StoredPushover(
                 link["label"],
                 link["outcome"] == "completed",
                 Curve(drift_pct, shear_kn) if shear_kn.max(initial=0) > 0 else None,
-                {row["event"]: row for row in events[own]},
+                {row["event"]: row for row in events[id_]},
                 roof_m,
-                STANDARD_GRAVITY_M_S2 * math.fsum(row["mass_t"] for row in floors[own]),
+                STANDARD_GRAVITY_M_S2 * math.fsum(row["mass_t"] for row in floors[id_]),
                 building.unwatched_events,
                 axis,
-                _at_steps(responses[own], [row["step"] for row in points[own]]),
+                _at_steps(responses[id_], [row["step"] for row in points[id_]]),
             )
 
 

@@ -1,18 +1,11 @@
-"""The keys of a pushover and of the limit states on its curve, in any kind of study."""
+"""The study keys for a pushover and the limit states on its curve, which several kinds share."""
 
 import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tracker.spec.base import (
-    Flag,
-    Name,
-    Number,
-    Positive,
-    Spec,
-    SpecError,
-)
+from tracker.spec.base import Flag, Name, Number, Positive, Spec, SpecError
 
 Pattern = Literal["uniform", "triangular", "first-mode", "srss"]
 OwnPattern = Literal[Pattern, "own"]
@@ -22,10 +15,10 @@ Fall = Annotated[Number, Field(gt=0, lt=0.8)]
 
 
 class PushoverOptions(Spec):
-    """The push goes on until both `min_drift_pct` and the `fall` in resistance are passed, or
-    to `max_drift_pct`. `step_pct` is the largest step in storey drift, and scales the smaller
-    ones. `corner_period_s` is Tg of the GB 50011 spectrum behind the SRSS pattern.
-    With `fast`, less time goes to iterations that change nothing or lead nowhere."""
+    """How pushovers are run. The push goes on until both `min_drift_pct` and the `fall` in
+    resistance are passed, or to `max_drift_pct`. `step_pct` is the largest step in storey drift,
+    and scales the smaller ones. `corner_period_s` is Tg of the GB 50011 spectrum behind the SRSS
+    pattern. With `fast`, less time goes to iterations that change nothing or lead nowhere."""
 
     step_pct: Annotated[Number, Field(ge=0.001, le=1)] = 0.1
     min_drift_pct: Drift = 4.0
@@ -35,7 +28,7 @@ class PushoverOptions(Spec):
     fast: Flag | None = None
 
     def for_solver(self) -> dict[str, float]:
-        """An option that is not set stays out of the analysis's key."""
+        """The options as plain data. One that is not set stays out of the analysis's key."""
         return self.model_dump(exclude_none=True)
 
 
@@ -82,8 +75,8 @@ class LimitState(Spec):
 
 
 class DamageIndex(Spec):
-    """slope ln(drift in %) + intercept. The defaults are the homogenised scale of Rossetto and
-    Elnashai (2003) for reinforced-concrete buildings in general."""
+    """A damage index of slope × ln(drift in %) + intercept. The defaults are the homogenised scale
+    of Rossetto and Elnashai (2003) for reinforced-concrete buildings in general."""
 
     slope: Positive = 27.89
     intercept: Number = 56.36

@@ -21,50 +21,51 @@ SAMPLING_ALLOWANCE = 3.29 / 1.96
 
 
 @dataclass
-class Finding:
+class MethodResult:
     """One method's result: columns of `reliability_result`, and what it was computed from."""
 
     columns: dict[str, Any]
+    labels: Sequence[str]
     notes: list[str] = field(default_factory=list)
     search: FormResult | None = None
-    labels: Sequence[str] = ()
 
 
-def finding_of(result: FormResult | SormResult | Estimate) -> Finding:
-    finding = Finding({"evaluations": result.evaluations, "n_excluded": 0})
+def method_result(found: FormResult | SormResult | Estimate, labels: Sequence[str]) -> MethodResult:
+    """Puts any method's answer in one form. `labels` name the analyses that it used."""
+    result = MethodResult({"evaluations": found.evaluations, "n_excluded": 0}, labels)
     beta = pf = None
-    if isinstance(result, FormResult):
-        finding.search = result
-        if result.problem is None:
-            beta, pf = result.last.beta, special.ndtr(-result.last.beta)
-    elif result.pf is not None:
-        beta, pf = -special.ndtri(result.pf), result.pf
-    finding.columns |= {"beta": beta, "pf": pf, "converged": result.problem is None}
-    if result.problem is not None:
-        finding.notes.append(f"No estimate: {result.problem}.")
-    if isinstance(result, Estimate):
-        finding.columns |= {"cov": result.cov, "pf_low": result.low, "pf_high": result.high}
-        finding.columns["n_excluded"] = result.excluded
-        if result.excluded:
-            finding.notes.append("g has no value at some samples, which are left out.")
-    return finding
+    if isinstance(found, FormResult):
+        result.search = found
+        if found.problem is None:
+            beta, pf = found.last.beta, special.ndtr(-found.last.beta)
+    elif found.pf is not None:
+        beta, pf = -special.ndtri(found.pf), found.pf
+    result.columns |= {"beta": beta, "pf": pf, "converged": found.problem is None}
+    if found.problem is not None:
+        result.notes.append(f"No estimate: {found.problem}.")
+    if isinstance(found, Estimate):
+        result.columns |= {"cov": found.cov, "pf_low": found.low, "pf_high": found.high}
+        result.columns["n_excluded"] = found.excluded
+        if found.excluded:
+            result.notes.append("g has no value at some samples, which are left out.")
+    return result
 
 
-def note_disagreements(findings: Mapping[str, Finding]) -> None:
-    ranges = {method: _credible(each.columns) for method, each in findings.items()}
-    others: dict[str, list[str]] = {method: [] for method in findings}
+def note_disagreements(results: Mapping[str, MethodResult]) -> None:
+    ranges = {method: _credible_range(each.columns) for method, each in results.items()}
+    others: dict[str, list[str]] = {method: [] for method in results}
     for (first, one), (second, other) in combinations(ranges.items(), 2):
         if one and other and (one[1] < other[0] or other[1] < one[0]):
             others[first].append(second)
             others[second].append(first)
     for method, names in others.items():
         if names:
-            findings[method].notes.append(
+            results[method].notes.append(
                 f"Disagrees with {' and '.join(names)} beyond their error."
             )
 
 
-def _credible(columns: Mapping[str, Any]) -> tuple[float, float] | None:
+def _credible_range(columns: Mapping[str, Any]) -> tuple[float, float] | None:
     pf, low, high = columns["pf"], columns.get("pf_low"), columns.get("pf_high")
     if low is None or high is None:
         if pf is None:
@@ -72,29 +73,28 @@ def _credible(columns: Mapping[str, Any]) -> tuple[float, float] | None:
         allowance = APPROXIMATION_ALLOWANCE * min(pf, 1 - pf)
         return pf - allowance, pf + allowance
     centre = pf if pf is not None else (0.0 if low == 0 else 1.0)
-    return centre + SAMPLING_ALLOWANCE * (low - centre), centre + SAMPLING_ALLOWANCE * (
-        high - centre
-    )
+    below, above = SAMPLING_ALLOWANCE * (low - centre), SAMPLING_ALLOWANCE * (high - centre)
+    return centre + below, centre + above
 
 
-def store_finding(
+def store_method_result(
     connection: Connection,
     place: Mapping[str, Any],
-    finding: Finding,
+    result: MethodResult,
     joint: Joint,
     surface_ids: Sequence[str] = (),
 ) -> dict[str, str]:
-    """`place` has the columns that say which case and method it is. Returns the columns by which
-    other rows refer to the result."""
-    row = {**place, **finding.columns, "note": " ".join(finding.notes) or None}
+    """Stores a result under `place`, the columns that say which case and method it is. Returns the
+    columns by which other rows refer to it."""
+    row = {**place, **result.columns, "note": " ".join(result.notes) or None}
     [stored] = rows.insert(connection, "reliability_result", [row])
     owner = {"run_id": stored["run_id"], "reliability_result_id": stored["id"]}
     inputs = [{"response_surface_id": each} for each in surface_ids]
-    inputs += [{"label": label} for label in dict.fromkeys(finding.labels)]
+    inputs += [{"label": label} for label in dict.fromkeys(result.labels)]
     numbered = [{"number": number, **each} for number, each in enumerate(inputs)]
     rows.insert(connection, "reliability_input", numbered, **owner)
-    if finding.search is not None and finding.search.iterations:
-        _store_search(connection, owner, finding.search, joint)
+    if result.search is not None and result.search.iterations:
+        _store_search(connection, owner, result.search, joint)
     return owner
 
 

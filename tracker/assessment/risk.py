@@ -20,7 +20,8 @@ log = logging.getLogger(__name__)
 
 
 def assess_risk(database: Database, run: Record, hazard_name: str) -> list[Record]:
-    """Stores and returns rows of `v_risk`: for each preferred fit, or where none fits, its points."""
+    """Integrates each preferred fit (or failing one, its points) over a hazard curve. Stores the
+    annual rates, and returns their rows of `v_risk`."""
     hazard = find_named(database, "hazard_curve", hazard_name, "hazard")
     query = "SELECT * FROM v_fragility_model WHERE run_id = :id AND preferred ORDER BY building, position, record_group"
     models = database.select(query, id=run["run_id"])
@@ -39,30 +40,22 @@ def assess_risk(database: Database, run: Record, hazard_name: str) -> list[Recor
         log.warning("Some buildings are left out: %s.", message)
     query = "SELECT intensity_g, annual_rate FROM hazard_point WHERE hazard_curve_id = :id ORDER BY intensity_g"
     curve = np.array([list(row.values()) for row in database.select(query, id=hazard["id"])]).T
-    found = [(model, row) for model in matching if (row := _assess(database, model, *curve))]
+    found = [(model, row) for model in matching if (row := _risk_row(database, model, *curve))]
     with database.write() as connection:
         for model, row in found:
-            links = {
-                "fragility_model_id": model["fragility_model_id"],
-                "hazard_curve_id": hazard["id"],
-            }
-            rows.share(
-                connection, "risk_result", row | links | {"about_run_id": run["run_id"]}, links
-            )
+            links = {"fragility_model_id": model["fragility_model_id"]}
+            links["hazard_curve_id"] = hazard["id"]
+            result = row | links | {"about_run_id": run["run_id"]}
+            rows.share(connection, "risk_result", result, links)
             if row["note"]:
-                log.warning(
-                    "%s, %s, %s: %s",
-                    model["building"],
-                    model["record_group"],
-                    model["limit_state"],
-                    row["note"],
-                )
+                place = [model[key] for key in ("building", "record_group", "limit_state")]
+                log.warning("%s, %s, %s: %s", *place, row["note"])
     query = """SELECT * FROM v_risk WHERE run_id = :id AND hazard_curve_id = :hazard
         ORDER BY building, record_group, position"""
     return database.select(query, id=run["run_id"], hazard=hazard["id"])
 
 
-def _assess(database: Database, model: Record, intensities: Array, rates: Array) -> Record | None:
+def _risk_row(database: Database, model: Record, intensities: Array, rates: Array) -> Record | None:
     fragility: Callable[[Array], Array]
     notes = []
     if model["median"] is not None:
@@ -91,12 +84,11 @@ def _assess(database: Database, model: Record, intensities: Array, rates: Array)
             notes.append(
                 f"The hazard curve's range cuts off a material part of the integral: it needs {side} intensities."
             )
+    missed_rate = risk.missed_below + risk.missed_above
     return {
         "basis": "fitted" if model["median"] is not None else "tabulated",
         "annual_rate": risk.annual_rate,
         "probability_50_years": -math.expm1(-YEARS * risk.annual_rate),
-        "missed_share": (risk.missed_below + risk.missed_above) / risk.annual_rate
-        if risk.annual_rate
-        else None,
+        "missed_share": missed_rate / risk.annual_rate if risk.annual_rate else None,
         "note": " ".join(notes) or None,
     }

@@ -1,4 +1,4 @@
-"""The samples that most kinds of study start from."""
+"""Draws the samples that most kinds of study start from: the median model and a Latin hypercube."""
 
 import numpy as np
 
@@ -30,9 +30,8 @@ def median_and_hypercube(
         values = np.vstack([values, sampling.monte_carlo(joint, count, stream)])
     elif count:
         controlled = method != "lhs" and count > len(joint.names)
-        values = np.vstack(
-            [values, sampling.latin_hypercube(joint, count, stream, controlled=controlled)]
-        )
+        drawn = sampling.latin_hypercube(joint, count, stream, controlled=controlled)
+        values = np.vstack([values, drawn])
     named = [dict(zip(joint.names, map(float, row), strict=True)) for row in values]
     return [Point(0, "median", named[0])] + [
         Point(number, "random", named[number], weight=1 / count) for number in range(1, count + 1)

@@ -18,7 +18,8 @@ def store_time_steps(
     modes: Sequence[Oscillator],
     motions: Mapping[str, Motion],
 ) -> dict[str, Record]:
-    """Returns the rows of `time_step` by record. A rerun takes its parent's, as it does samples."""
+    """Chooses and stores each record's step and trimming, and warns if they put the peaks off.
+    Returns the rows of `time_step` by record. A rerun takes its parent's, as it does samples."""
     query = "SELECT * FROM time_step WHERE run_id = :id AND building = :building"
     parents = context.database.select(query, id=context.parent_run_id or "", building=building)
     given = {row["record"]: (row["step_s"], bool(row["trimmed"])) for row in parents}
@@ -35,7 +36,7 @@ def store_time_steps(
                 long_step[record] = error
             if of_trimming > ACCEPTED_ERROR or of_trimming > of_step:
                 cut_short[record] = of_trimming if record in long_step else error
-    context.insert("time_step", [row | {"building": building} for row in steps.values()])
+    context.insert("time_step", steps.values(), building=building)
 
     if long_step:
         used_s = max(steps[record]["step_s"] for record in long_step)
@@ -46,10 +47,10 @@ def store_time_steps(
         cure = f"Set history.step_s = {needed_s:g}, or leave it out."
         if needed_s >= used_s:
             cure = "Check the model's periods and damping."
-        message = f"A time step of {used_s:g} s {_effect(long_step, modes, len(motions))} {cure}"
-        context.warn("long-step", message, building)
+        effect = _describe_errors(long_step, modes, len(motions))
+        context.warn("long-step", f"A time step of {used_s:g} s {effect} {cure}", building)
     if cut_short:
-        effect = _effect(cut_short, modes, len(motions))
+        effect = _describe_errors(cut_short, modes, len(motions))
         message = f"Cutting the records' quiet ends {effect} Leave history.trim out."
         context.warn("trimmed-record", message, building)
     return steps
@@ -62,7 +63,7 @@ def _choose(
     return options.step_s or longest_step_s(motion, modes, trim=trim), trim
 
 
-def _effect(errors: Mapping[str, float], modes: Sequence[Oscillator], records: int) -> str:
+def _describe_errors(errors: Mapping[str, float], modes: Sequence[Oscillator], records: int) -> str:
     worst = max(errors, key=errors.__getitem__)
     others = f", and by over {ACCEPTED_ERROR:.0%} under {len(errors)} of the {records} records"
     return (

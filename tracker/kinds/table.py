@@ -1,4 +1,4 @@
-"""The kinds of study. A new one is a `Kind`, and a line here."""
+"""The table of the kinds of study, and the loading of a study of any of them."""
 
 import json
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ from tracker.kinds.stochastic_load.steps import STOCHASTIC_LOAD
 from tracker.spec.loading import Catalogue, StudyFile, StudySource, problems_of, read_study
 from tracker.spec.study import Study
 
+# A new kind of study is a `Kind`, and a line here.
 KINDS: dict[str, Kind] = {
     "capacity": CAPACITY,
     "reliability": RELIABILITY,
@@ -34,6 +35,6 @@ def load_study(
 
 
 def stored_study(definition: str) -> Study:
-    """The study of a stored run, from `Study.as_json`."""
+    """Rebuilds the study of a stored run from the text that `Study.as_json` gave."""
     with problems_of("the stored study"):
         return catalogue().validate(json.loads(definition))

@@ -1,4 +1,4 @@
-"""Fits a run's limit states: case by case, pooled over load patterns, and pooled over buildings."""
+"""The fits of a capacity study: of each case, of each building, and of all of them together."""
 
 from collections.abc import Iterator
 
@@ -8,11 +8,11 @@ from tracker.assessment.capacity_fits import (
     METHODS,
     Case,
     Fit,
+    add_counts,
     fit_samples,
-    role_of,
+    samples_in,
     store_fits,
-    with_counts,
-    with_role,
+    use_in_fit,
 )
 from tracker.engine.context import RunContext
 from tracker.errors import InputError
@@ -60,21 +60,21 @@ def _pools(cases: dict[tuple[str, str], Case]) -> Iterator[tuple[str, str, list[
 
 
 def _fits(study: CapacityStudy, pool: list[Case], stream: Stream) -> Iterator[Fit]:
-    """Each method that every case of the pool has samples for."""
-    if all(with_role([case], "random") for case in pool):
+    """Fits a pool by each method that all of its cases have samples for."""
+    if all(samples_in([case], "random") for case in pool):
         for method in METHODS:
             yield fit_samples(method, pool, study.resamples, stream)
-    if all(with_role([case], "point-estimate") for case in pool):
-        yield _fit_points(study, pool)
+    if all(samples_in([case], "point-estimate") for case in pool):
+        yield _fit_point_estimate(study, pool)
 
 
-def _fit_points(study: CapacityStudy, pool: list[Case]) -> Fit:
-    """The estimate needs every point. A pool is an equal mixture of its cases."""
-    points = with_role(pool, "median") + with_role(pool, "point-estimate")
-    roles = {row["limit_state_id"]: role_of(row, censor=False) for row in points}
+def _fit_point_estimate(study: CapacityStudy, pool: list[Case]) -> Fit:
+    """Fits by point estimates, which need every point. A pool is an equal mixture of its cases."""
+    points = samples_in(pool, "median") + samples_in(pool, "point-estimate")
+    roles = {row["limit_state_id"]: use_in_fit(row, censor=False) for row in points}
     fit = Fit({"method": "point-estimate", "status": "missing-points"}, roles)
     if "excluded" in roles.values():
-        return with_counts(fit, pool)
+        return add_counts(fit, pool)
     each = [_moments(study, case) for case in pool]
     means = np.array([moments.mean for moments in each])
     variance = np.mean([moments.sd**2 for moments in each]) + means.var()
@@ -90,14 +90,14 @@ def _fit_points(study: CapacityStudy, pool: list[Case]) -> Fit:
             {"variable": name, "position": position, "variable_group": group, "share": share}
             for position, (name, group, share) in enumerate(shares)
         )
-    return with_counts(fit, pool)
+    return add_counts(fit, pool)
 
 
 def _moments(study: CapacityStudy, case: Case) -> Moments:
     names = list(study.variables_of(case[0]["building"]))
-    points = with_role([case], "point-estimate")
+    points = samples_in([case], "point-estimate")
     return estimate_moments(
-        with_role([case], "median")[0]["capacity"],
+        samples_in([case], "median")[0]["capacity"],
         np.array([row["capacity"] for row in points]),
         [names.index(row["axis"]) for row in points],
         np.array([row["weight"] for row in points]),

@@ -26,13 +26,14 @@ from tracker.spec.study import POOLED, Study
 
 MOST_SAMPLES, QUICK_SAMPLES = 100_000, 12
 PatternName = Annotated[Name, AfterValidator(lambda name: as_spelt(name, get_args(Pattern)))]
-"""Another solver's patterns may have any name."""
+"""A load pattern. It is not limited to ours, as another solver's may have any name."""
 
 
 class Sampling(Spec):
-    """`samples` counts random samples; `points` counts the points on each axis of a point
-    estimate, and `compare_on` names the buildings that get a Latin hypercube beside it. The
-    median model is analysed too, as sample 0, except where the samples are `given` curves."""
+    """How the buildings are sampled. `samples` counts random samples; `points` counts the points on
+    each axis of a point estimate, and `compare_on` names the buildings that get a Latin hypercube
+    beside it. The median model is analysed too, as sample 0, except where the samples are `given`
+    curves."""
 
     method: Literal[
         "correlation-controlled-lhs", "lhs", "monte-carlo", "point-estimate", "given"
@@ -62,7 +63,8 @@ def _fewer_samples(study: "CapacityStudy") -> dict[str, Any]:
 
 
 class CapacityStudy(Study):
-    """`resamples` is the size of the bootstrap behind each fit's intervals."""
+    """Pushovers of random samples, with a lognormal capacity fitted at each limit state.
+    `resamples` is the size of the bootstrap behind each fit's intervals."""
 
     takes_external_buildings = True
     quick_changes = _fewer_samples
@@ -88,14 +90,10 @@ class CapacityStudy(Study):
             if not self.is_external or pattern == POOLED:
                 require_choice(pattern, get_args(OwnPattern), "load_patterns", index)
                 require_own_model(self, pattern, "load_patterns", index)
-        if self.sampling.method == "given" and not (
-            self.is_external and not any(b.variables for b in self.buildings.values())
-        ):
-            raise SpecError(
-                'is "given", which is for external buildings with no variables.',
-                "sampling",
-                "method",
-            )
+        has_variables = any(building.variables for building in self.buildings.values())
+        if self.sampling.method == "given" and (has_variables or not self.is_external):
+            message = 'is "given", which is for external buildings with no variables.'
+            raise SpecError(message, "sampling", "method")
         for name in self.sampling.compare_on:
             require_choice(name, self.buildings, "sampling", "compare_on")
         if self.sampling.compare_on and self.sampling.method != "point-estimate":
@@ -128,7 +126,7 @@ class CapacityStudy(Study):
         return self.sampling.samples if sampled and self.variables_of(building) else 0
 
     def pushover_options(self) -> dict[str, float]:
-        """The options as the solver gets them: it also passes every limit state's drift."""
+        """The solver's options, with the push going on past every limit state's drift."""
         drifts = [state.drift_pct or 0.0 for state in self.limit_states.values()]
         furthest = max(self.pushover.min_drift_pct, *drifts)
         return self.pushover.for_solver() | {"min_drift_pct": furthest}

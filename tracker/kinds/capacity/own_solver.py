@@ -3,14 +3,12 @@
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from types import TracebackType
+from itertools import product
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tracker.assessment.limit_states import EXTERNAL
 from tracker.engine.context import RunContext
 from tracker.engine.runner import conclude, open_run
 from tracker.environment import describe_environment
@@ -21,12 +19,13 @@ from tracker.kinds.capacity import steps as capacity
 from tracker.kinds.capacity.keys import CapacityStudy
 from tracker.paths import without_folders
 from tracker.results import Run
+from tracker.solver.hinges import EVENTS
 from tracker.spec.loading import StudyFile
 from tracker.store import rows
 from tracker.store.analyses import store_analysis
 from tracker.store.database import Database
 
-EVENTS = ("first-cracking", "first-yield", "first-column-yield")
+EXTERNAL = "external"
 
 
 @dataclass(frozen=True)
@@ -60,32 +59,19 @@ class Session:
         with contextlib.ExitStack() as stack:
             self.run_id = stack.enter_context(open_run(database, file, None))
             self._context = RunContext(database, self.run_id, study, lambda _: [])
-            self._tasks = {
-                (
-                    task := Task(
-                        name,
-                        pattern,
-                        point.sample,
-                        building.realise(point.values).model["parameters"],
-                    )
-                ).label: task
-                for name, building in study.buildings.items()
-                for point in self._context.samples(
-                    name, partial(capacity.draw_samples, study, name)
-                )
-                for pattern in study.load_patterns
-            }
+            self._tasks: dict[str, Task] = {}
+            for name, building in study.buildings.items():
+                points = capacity.planned_samples(self._context, study, name)
+                for point, pattern in product(points, study.load_patterns):
+                    values = building.realise(point.values).model["parameters"]
+                    task = Task(name, pattern, point.sample, values)
+                    self._tasks[task.label] = task
             self._open: contextlib.ExitStack | None = stack.pop_all()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         try:
             if error is None and self._open is not None:
                 self.finish()
@@ -93,11 +79,9 @@ class Session:
             self.close()
 
     def tasks(self) -> list[Task]:
-        """Those that have no curve and no failure yet. Sample 0 is the median model."""
-        done = {
-            row["label"]
-            for row in self._context.select("SELECT label FROM run_analysis WHERE run_id = :run_id")
-        }
+        """The tasks that have no curve and no failure yet. Sample 0 is the median model."""
+        stored = self._context.select("SELECT label FROM run_analysis WHERE run_id = :run_id")
+        done = {row["label"] for row in stored}
         return [task for label, task in self._tasks.items() if label not in done]
 
     def submit(
@@ -114,13 +98,9 @@ class Session:
         first-cracking, first-yield or first-column-yield. Say `diverged` if the solver gave up
         before the push was over, so that the curve's end is not taken for a capacity."""
         try:
-            columns = [
-                None if each is None else np.asarray(each, dtype=float)
-                for each in (drift_pct, roof_m)
-            ]
-            curve = clean_curve(
-                RawCurve(np.asarray(base_shear_kn, dtype=float), columns[0], columns[1])
-            )
+            drifts = None if drift_pct is None else np.asarray(drift_pct, dtype=float)
+            roofs = None if roof_m is None else np.asarray(roof_m, dtype=float)
+            curve = clean_curve(RawCurve(np.asarray(base_shear_kn, dtype=float), drifts, roofs))
             found = [_event(curve, name, float(drift)) for name, drift in (events or {}).items()]
         except (TypeError, ValueError) as error:
             raise InputError(f"{task.label}: {error}.") from None
@@ -128,11 +108,8 @@ class Session:
 
     def fail(self, task: Task, reason: str) -> None:
         """Records that the solver gave no curve. Every fit counts it as left out."""
-        self._store(
-            task,
-            {"outcome": "crashed", "stop_reason": without_folders(str(reason).replace("\0", ""))},
-            (),
-        )
+        reason = without_folders(str(reason).replace("\0", ""))
+        self._store(task, {"outcome": "crashed", "stop_reason": reason}, ())
 
     def warn(self, code: str, message: str) -> None:
         """Stores a doubt with the run, to be shown beside its results."""
@@ -171,22 +148,19 @@ class Session:
         diverged: bool = False,
         files: Sequence[Mapping[str, Any]] = (),
     ) -> None:
-        stopped = diverged or curve.diverged
-        produced = {
-            "curve_point": [{"step": n, **point} for n, point in enumerate(curve.points)],
-            "damage_event": events,
-        }
+        points = [{"step": n, **point} for n, point in enumerate(curve.points)]
         answer = {
-            "outcome": "diverged" if stopped else "completed",
+            "outcome": "diverged" if diverged or curve.diverged else "completed",
             "stop_reason": "end-of-curve",
-            "rows": produced,
+            "rows": {"curve_point": points, "damage_event": events},
+            "log": "; ".join(curve.notes) or None,
         }
-        self._store(task, answer | {"log": "; ".join(curve.notes) or None}, files)
+        self._store(task, answer, files)
 
     def _store(
         self, task: Task, answer: Mapping[str, Any], files: Sequence[Mapping[str, Any]]
     ) -> None:
-        """Nothing says what the outside solver depends on, so the key covers the curve itself."""
+        """Stores a task's answer. The solver's inputs are unknown, so the key hashes the curve."""
         if self._open is None or task.label not in self._tasks:
             raise InputError(f"{task.label} is not a task of a live run.")
         inputs = {
@@ -201,20 +175,11 @@ class Session:
         }
         identity["key"] = digest([identity, answer.get("rows")])
         place = {"run_id": self.run_id, "label": task.label}
+        link = {"building": task.building, "load_pattern": task.load_pattern, "sample": task.sample}
+        answer = {**answer, "seconds": 0.0, "environment": describe_environment()}
         with self._context.database.write() as connection:
-            own = store_analysis(
-                connection,
-                identity,
-                {**answer, "seconds": 0.0, "environment": describe_environment()},
-            )
-            link = {
-                "building": task.building,
-                "load_pattern": task.load_pattern,
-                "sample": task.sample,
-            }
-            rows.upsert(
-                connection, "run_analysis", [link | {"analysis_id": own, "reused": False}], **place
-            )
+            link |= {"analysis_id": store_analysis(connection, identity, answer), "reused": False}
+            rows.upsert(connection, "run_analysis", [link], **place)
             sources = [
                 {"source_file_id": rows.share(connection, "source_file", file)} for file in files
             ]
@@ -232,8 +197,10 @@ def _event(curve: CleanCurve, name: str, drift_pct: float) -> dict[str, Any]:
         )
     along = np.maximum.accumulate(drifts)
     roof_m = float(np.interp(drift_pct, along, roofs))
-    where = {
+    return {
+        "event": name,
+        "member": "",
+        "drift_pct": drift_pct,
         "base_shear_kn": float(np.interp(drift_pct, along, shears)),
         "roof_m": None if np.isnan(roof_m) else roof_m,
     }
-    return {"event": name, "member": "", "drift_pct": drift_pct, **where}

@@ -23,50 +23,54 @@ def execute(context: RunContext, study: CapacityStudy) -> None:
 
 
 def _take_parents_curves(context: RunContext, study: CapacityStudy) -> None:
-    """Curves from outside cannot be solved again, so a rerun repeats what follows from them."""
+    """Links a rerun to its parent's curves, as those from outside cannot be solved again."""
     for building in study.buildings:
-        context.samples(building, partial(draw_samples, study, building))
+        planned_samples(context, study, building)
     for table in ("run_analysis", "run_source_file"):
-        found = context.database.select(
-            f"SELECT * FROM {table} WHERE run_id = :id", id=context.parent_run_id
-        )
+        query = f"SELECT * FROM {table} WHERE run_id = :id"
+        found = context.database.select(query, id=context.parent_run_id)
         reused = {"reused": True} if table == "run_analysis" else {}
         context.insert(table, [row | reused | {"run_id": context.run_id} for row in found])
 
 
 def _push_samples(context: RunContext, study: CapacityStudy) -> None:
     options = study.pushover_options()
-    context.evaluate(
-        [
-            request
-            for building in study.buildings
-            for point in context.samples(building, partial(draw_samples, study, building))
-            for request in pushover_requests(study, building, study.load_patterns, point, options)
-        ]
-    )
+    requests = [
+        request
+        for building in study.buildings
+        for point in planned_samples(context, study, building)
+        for request in pushover_requests(study, building, study.load_patterns, point, options)
+    ]
+    context.evaluate(requests)
 
 
 def derive(context: RunContext, study: CapacityStudy) -> None:
+    """Reads the limit states from the run's stored curves, and fits them."""
     store_limit_states(context, study.limit_states, study.damage_index)
     store_capacity_models(context, study)
 
 
 def count_analyses(study: CapacityStudy) -> dict[str, int]:
     samples = sum(
-        (study.sampling.method != "given") + study.random_samples(name) + _axis_count(study, name)
+        (study.sampling.method != "given")
+        + study.random_samples(name)
+        + _point_estimate_count(study, name)
         for name in study.buildings
     )
     return {"pushover": samples * len(study.load_patterns)}
+
+
+def planned_samples(context: RunContext, study: CapacityStudy, building: str) -> list[Point]:
+    return context.samples(building, partial(draw_samples, study, building))
 
 
 def draw_samples(study: CapacityStudy, building: str) -> list[Point]:
     """The median model, any random samples, then any point-estimate points."""
     if study.sampling.method == "given":
         return [Point(number, "random", {}) for number in range(1, study.sampling.samples + 1)]
-    points = median_and_hypercube(
-        study, building, study.random_samples(building), study.sampling.method
-    )
-    if _axis_count(study, building):
+    count = study.random_samples(building)
+    points = median_and_hypercube(study, building, count, study.sampling.method)
+    if _point_estimate_count(study, building):
         joint = study.joint(building)
         plan = axis_points(len(joint.names), study.sampling.points)
         for values, axis, weight in zip(
@@ -77,7 +81,7 @@ def draw_samples(study: CapacityStudy, building: str) -> list[Point]:
     return points
 
 
-def _axis_count(study: CapacityStudy, building: str) -> int:
+def _point_estimate_count(study: CapacityStudy, building: str) -> int:
     if study.sampling.method != "point-estimate":
         return 0
     return len(study.buildings[building].variables) * (study.sampling.points // 2 * 2)

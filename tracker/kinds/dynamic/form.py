@@ -6,13 +6,14 @@ import numpy as np
 from sqlalchemy import Connection
 
 from tracker.assessment.histories import Peak, Shaking
-from tracker.assessment.reliability_results import Finding, finding_of, store_finding
+from tracker.assessment.reliability_results import MethodResult, method_result, store_method_result
 from tracker.engine.context import SearchPoints
-from tracker.kinds.dynamic.form_screening import LevelResult, Question, RecordSearch
+from tracker.kinds.dynamic.form_screening import Histories, LevelResult, RecordSearch
 from tracker.kinds.dynamic.method import Job, Method
 from tracker.probability.searching import run_together
 from tracker.probability.simulation import counted
 from tracker.store import rows
+from tracker.store.database import Record
 
 HISTORIES_PER_THRESHOLD = 12
 CHECKED_PF = 0.25
@@ -20,6 +21,8 @@ CHECKED_PF = 0.25
 
 Place = tuple[str, str]
 """A building and a record."""
+Case = tuple[str, str, str, int]
+"""A building, a record, a limit state and the index of an intensity."""
 
 
 def _run(job: Job) -> None:
@@ -27,7 +30,7 @@ def _run(job: Job) -> None:
     joints = {name: study.joint(name) for name in study.buildings}
     numbering, levels_g = SearchPoints(context), study.intensities_g
 
-    def answer(questions: dict[Place, Question]) -> dict[Place, list[Peak]]:
+    def answer(questions: dict[Place, Histories]) -> dict[Place, list[Peak]]:
         asked = [
             (*place, level, u) for place, question in questions.items() for level, u in question
         ]
@@ -42,74 +45,57 @@ def _run(job: Job) -> None:
         return {place: [next(peaks) for _ in question] for place, question in questions.items()}
 
     searches = {
-        (name, record): RecordSearch(
-            levels_g, thresholds[name], len(joints[name].names), study.form
-        ).run()
-        for name in study.buildings
+        (name, record): RecordSearch(levels_g, thresholds[name], len(joint.names), study.form).run()
+        for name, joint in joints.items()
         for record in study.groups()
     }
     found = run_together(searches, answer)
     results = {(*place, *level): each for place in found for level, each in found[place].items()}
     with context.database.write() as connection:
-        points = [_store_level(connection, job, *case, each) for case, each in results.items()]
+        points = [_store_level(connection, job, case, each) for case, each in results.items()]
         rows.insert(connection, "fragility_point", points, run_id=context.run_id)
     if unconverged := sum(each.method == "first-order" for each in results.values()):
         context.warn(
             "form-not-converged",
             f"{unconverged} FORM searches did not converge; their first-order estimates stand.",
         )
+    _check_by_sampling(job, results)
 
-    first = next(iter(study.buildings))
+
+def _check_by_sampling(job: Job, results: dict[Case, LevelResult]) -> None:
+    """Stores a Latin hypercube's estimate beside one FORM result of the first building."""
+    study, first = job.study, next(iter(job.study.buildings))
     candidates = [
-        (abs(r.pf - CHECKED_PF), case)
-        for case, r in results.items()
-        if case[0] == first and r.method == "form" and r.pf
+        (abs(result.pf - CHECKED_PF), case)
+        for case, result in results.items()
+        if case[0] == first and result.method == "form" and result.pf
     ]
-    if candidates and study.form.check_samples:
-        _, record, name, level = case = min(candidates)[1]
-        peaks = shaker.shake(
-            [Shaking(first, record, levels_g[level], point) for point in job.samples[first][1:]]
-        )
-        margins = np.array([peak.margin(thresholds[first][name]) for peak in peaks])
-        finding = finding_of(
-            counted(int((margins <= 0).sum()), int((~np.isnan(margins)).sum()), len(peaks))
-        )
-        finding.labels = [peak.label for peak in peaks]
-        with context.database.write() as connection:
-            _store_result(connection, job, case, "latin-hypercube", finding)
+    if not (candidates and study.form.check_samples):
+        return
+    _, record, name, level = case = min(candidates)[1]
+    level_g, points = study.intensities_g[level], job.samples[first][1:]
+    peaks = job.shaker.shake([Shaking(first, record, level_g, point) for point in points])
+    margins = np.array([peak.margin(job.thresholds[first][name]) for peak in peaks])
+    estimate = counted(int((margins <= 0).sum()), int((~np.isnan(margins)).sum()), len(peaks))
+    sampled = method_result(estimate, [peak.label for peak in peaks])
+    with job.context.database.write() as connection:
+        _store_result(connection, job, case, "latin-hypercube", sampled)
 
 
-def _store_level(
-    connection: Connection,
-    job: Job,
-    building: str,
-    record: str,
-    name: str,
-    level: int,
-    result: LevelResult,
-) -> dict[str, Any]:
+def _store_level(connection: Connection, job: Job, case: Case, result: LevelResult) -> Record:
     """Stores the level's search, if it had one, and returns its row of `fragility_point`."""
-    study = job.study
-    point: dict[str, Any] = {
-        "building": building,
-        "record": record,
-        "record_group": study.groups()[record],
-    }
+    (building, record, name, level), study = case, job.study
+    point: Record = {"building": building, "record": record, "record_group": study.groups()[record]}
     point |= {"limit_state": name, "position": list(study.limit_states).index(name)}
     point |= {key: getattr(result, key) for key in ("method", "pf", "margin", "label", "note")}
     if result.search is not None:
-        finding = finding_of(result.search)
-        finding.labels = result.labels
-        point |= _store_result(connection, job, (building, record, name, level), "form", finding)
+        searched = method_result(result.search, result.labels)
+        point |= _store_result(connection, job, case, "form", searched)
     return point | {"intensity_g": study.intensities_g[level]}
 
 
 def _store_result(
-    connection: Connection,
-    job: Job,
-    case: tuple[str, str, str, int],
-    method: str,
-    finding: Finding,
+    connection: Connection, job: Job, case: Case, method: str, result: MethodResult
 ) -> dict[str, str]:
     (building, record, name, level), study = case, job.study
     place = {
@@ -117,18 +103,19 @@ def _store_result(
         "building": building,
         "limit_state": name,
         "method": method,
+        "scenario": f"{record} at {study.intensities_g[level]:g} g",
+        "basis": "history",
+        "formula": f"log(threshold / {study.limit_states[name].response or 'drift'})",
+        "position": level,
     }
-    place |= {"scenario": f"{record} at {study.intensities_g[level]:g} g", "basis": "history"}
-    demand = study.limit_states[name].response or "drift"
-    columns = place | {"formula": f"log(threshold / {demand})", "position": level}
-    return store_finding(connection, columns, finding, study.joint(building))
+    return store_method_result(connection, place, result, study.joint(building))
 
 
-def _count(study: Any) -> int:
+def _count_histories(study: Any) -> int:
     if study.form.screen:
         return HISTORIES_PER_THRESHOLD * len(study.limit_states)
     most_variables = max(len(building.variables) for building in study.buildings.values())
     return len(study.intensities_g) * (2 + most_variables)
 
 
-FORM = Method(_run, _count, chooses_models=True, preferred_fit="least-squares")
+FORM = Method(_run, _count_histories, chooses_models=True, preferred_fit="least-squares")

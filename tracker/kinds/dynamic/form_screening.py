@@ -1,8 +1,10 @@
-"""FORM along one record's ladder of intensities, run only where its answer is in doubt.
+"""Finds the probability of failure at each intensity of one record, with few response histories.
 
-Material scatter is small, so the probability goes from 0 to 1 within a few levels of where the
-median model crosses a threshold. Every other level is screened: set to 0 or 1, with a history as
-the evidence. A margin is ln(threshold / demand) of the median model.
+Material scatter is small, so the probability goes from 0 to 1 within a few levels of the intensity
+at which the median model crosses a threshold. FORM is run only at those levels. The others are
+screened: set to 0 or 1, on the evidence of a history of the median model.
+
+A level is an index into the intensities. A margin is ln(threshold / demand) of the median model.
 """
 
 import math
@@ -18,27 +20,22 @@ from tracker.assessment.histories import Peak, Threshold
 from tracker.probability.form import FormResult
 from tracker.probability.secant_form import secant_form
 from tracker.probability.streams import Array
-from tracker.spec.base import (
-    Count,
-    Flag,
-    Number,
-    Positive,
-    Spec,
-)
+from tracker.spec.base import Count, Flag, Number, Positive, Spec
 
 SCREENING_BETA = 2.4
 """A level is screened if its margin is this many times the scatter that FORM found beside it."""
 LEAST_SCATTER, UNKNOWN_SCATTER, MOST_SCATTER = 0.04, 0.10, 0.13
-"""A steeper gradient is a jump from one mechanism to another, and says little of other levels."""
+"""Bounds and a default for the scatter. A larger one is a change of mechanism at that level alone."""
 SKIPPING_MARGIN = 0.25
 """Levels between two histories need none of their own if both have this margin, on one side."""
 
-Question = list[tuple[int, Array]]
-"""Histories, each by its level's index and its point in standard normal space."""
+Histories = list[tuple[int, Array]]
+"""The histories that a search needs next, each by its level's index and its point in standard normal space."""
 
 
 class HistoryForm(Spec):
-    """`difference` is in standard deviations, and `tolerance` is the change in Pf that ends a search.
+    """How FORM is run on response histories. `difference` is the gradient's step in standard
+    deviations, and `tolerance` is the change in Pf that ends a search.
 
     With `screen`, FORM runs only near where the median model crosses a threshold. With
     `warm_start`, it starts from the gradient of a neighbouring intensity. `check_samples` sets a
@@ -55,7 +52,8 @@ class HistoryForm(Spec):
 
 @dataclass
 class LevelResult:
-    """`method` is `form`, `screened`, `first-order` where FORM did not converge, or `no-result`."""
+    """The probability of failure at one level, and the histories behind it. `method` is `form`,
+    `screened`, `first-order` where FORM did not converge, or `no-result`."""
 
     method: str
     pf: float | None
@@ -67,32 +65,31 @@ class LevelResult:
 
 
 class RecordSearch:
+    """The search for one building under one record. `run` yields the histories that it needs, is
+    sent their peaks, and returns a result for each limit state and level."""
+
     def __init__(
         self,
         levels_g: Sequence[float],
         thresholds: Mapping[str, Threshold],
-        size: int,
+        variables: int,
         options: HistoryForm,
     ) -> None:
-        self._levels_g, self._thresholds, self._size, self._options = (
-            levels_g,
-            thresholds,
-            size,
-            options,
-        )
+        self._levels_g, self._thresholds = levels_g, thresholds
+        self._variables, self._options = variables, options
         self._medians: dict[int, Peak] = {}
         self._searched: dict[tuple[str, int], LevelResult] = {}
 
-    def run(self) -> Generator[Question, list[Peak], dict[tuple[str, int], LevelResult]]:
+    def run(self) -> Generator[Histories, list[Peak], dict[tuple[str, int], LevelResult]]:
         while levels := self._levels_to_shake():
-            peaks = yield [(level, np.zeros(self._size)) for level in levels]
+            peaks = yield [(level, np.zeros(self._variables)) for level in levels]
             self._medians |= dict(zip(levels, peaks, strict=True))
         for name in self._thresholds:
-            while (level := self._most_doubtful(name)) is not None:
+            while (level := self._next_unsettled_level(name)) is not None:
                 if level not in self._medians:
-                    [self._medians[level]] = yield [(level, np.zeros(self._size))]
+                    [self._medians[level]] = yield [(level, np.zeros(self._variables))]
                 else:
-                    self._searched[name, level] = yield from self._search(name, level)
+                    self._searched[name, level] = yield from self._run_form(name, level)
         return {
             (name, level): self._searched.get((name, level)) or self._screened(name, level)
             for name in self._thresholds
@@ -102,35 +99,28 @@ class RecordSearch:
     def _margin(self, name: str, level: int) -> float:
         return self._medians[level].margin(self._thresholds[name])
 
-    def _witness(self, name: str, level: int, needed: float) -> int | None:
-        """For a level with no history, the nearer to the threshold of the two that enclose it, if
-        both are clear of it on the same side. No shaking at all is safe; above the highest history
-        there is only that one."""
-        known = [
-            other for other in sorted(self._medians) if not math.isnan(self._margin(name, other))
-        ]
-        sides = [other for other in known if other < level][-1:] + [
-            other for other in known if other > level
-        ][:1]
-        margins = [self._margin(name, other) for other in sides]
-        safe = bool(sides) and sides[-1] > level and min(margins) > needed
-        failed = (
-            bool(sides)
-            and sides[0] < level
-            and all(self._has_failed(name, each, needed) for each in sides)
-        )
-        return (
-            min(sides, key=lambda other: abs(self._margin(name, other))) if safe or failed else None
-        )
+    def _deciding_level(self, name: str, level: int, needed: float) -> int | None:
+        """Finds the level whose history settles one that has none; None if there is no such level.
+
+        The nearest histories below and above must both be clear of the threshold by `needed`, on
+        the same side. Zero intensity counts as safe, and failure holds above the highest history.
+        """
+        known = [n for n in sorted(self._medians) if not math.isnan(self._margin(name, n))]
+        below, above = [n for n in known if n < level][-1:], [n for n in known if n > level][:1]
+        sides = below + above
+        safe = above and all(self._margin(name, side) > needed for side in sides)
+        failed = below and all(self._has_failed(name, side, needed) for side in sides)
+        return min(sides, key=lambda n: abs(self._margin(name, n))) if safe or failed else None
 
     def _has_failed(self, name: str, level: int, needed: float) -> bool:
-        """A history that was stopped far past the thresholds has no true margin to compare."""
+        """Whether a level's history is past the threshold by `needed`. Less will do for one that
+        was stopped early, as its true margin is not known."""
         margin, peak = self._margin(name, level), self._medians[level]
-        return margin < -needed or (margin < -SKIPPING_MARGIN and not peak.whole)
+        return margin < -needed or (margin < -SKIPPING_MARGIN and not peak.reached_end)
 
     def _levels_to_shake(self) -> list[int]:
-        """The next median history: as high as drift in proportion to intensity would let it be,
-        while still vouching for the levels that it skips."""
+        """Chooses the next levels for the median model. It skips as many as should stay clear of
+        every threshold, if drift grows in proportion to intensity."""
         missing = [level for level in range(len(self._levels_g)) if level not in self._medians]
         if not self._options.screen:
             return missing
@@ -138,7 +128,7 @@ class RecordSearch:
         open_levels = [
             n
             for n in missing
-            if any(self._witness(name, n, SKIPPING_MARGIN) is None for name in names)
+            if any(self._deciding_level(name, n, SKIPPING_MARGIN) is None for name in names)
         ]
         if not open_levels:
             return []
@@ -148,35 +138,31 @@ class RecordSearch:
             return [chosen]
         margins = [self._margin(name, below) for name in names]
         if all(abs(margin) > SKIPPING_MARGIN for margin in margins):
-            room = (
-                min((margin for margin in margins if margin > 0), default=0.0)
-                - 1.3 * SKIPPING_MARGIN
-            )
+            least = min((margin for margin in margins if margin > 0), default=0.0)
+            room, below_g = least - 1.3 * SKIPPING_MARGIN, self._levels_g[below]
             while (
-                chosen + 1 in open_levels
-                and math.log(self._levels_g[chosen + 1] / self._levels_g[below]) < room
+                chosen + 1 in open_levels and math.log(self._levels_g[chosen + 1] / below_g) < room
             ):
                 chosen += 1
         return [chosen]
 
-    def _most_doubtful(self, name: str) -> int | None:
-        """Nearest the threshold first, so that its scatter can judge its neighbours."""
-        doubtful = []
+    def _next_unsettled_level(self, name: str) -> int | None:
+        """Picks the level in doubt that is nearest the threshold: its scatter judges the rest."""
+        unsettled = []
         for level in range(len(self._levels_g)):
             needed = SCREENING_BETA * self._scatter(name, level)
             if level not in self._medians:
-                if self._witness(name, level, needed) is None:
-                    doubtful.append((math.inf, level))
-            elif (name, level) not in self._searched and not math.isnan(
-                margin := self._margin(name, level)
-            ):
+                if self._deciding_level(name, level, needed) is None:
+                    unsettled.append((math.inf, level))
+            elif (name, level) not in self._searched:
+                margin = self._margin(name, level)
                 is_clear = margin > needed or self._has_failed(name, level, needed)
-                if not (is_clear and self._options.screen):
-                    doubtful.append((abs(margin), level))
-        return min(doubtful)[1] if doubtful else None
+                if not (math.isnan(margin) or (is_clear and self._options.screen)):
+                    unsettled.append((abs(margin), level))
+        return min(unsettled)[1] if unsettled else None
 
     def _nearest_search(self, name: str, level: int) -> FormResult | None:
-        """The next one toward the threshold, as searches spread outward from there."""
+        """The finished FORM search of this limit state at the nearest level, if there is one."""
         done = [
             (abs(other - level), other, result.search)
             for (state, other), result in self._searched.items()
@@ -185,23 +171,19 @@ class RecordSearch:
         return min(done)[2] if done else None
 
     def _scatter(self, name: str, level: int) -> float:
-        """The standard deviation of ln demand, by the nearest gradient."""
+        """Estimates the standard deviation of ln demand, from the nearest search's gradient."""
         if (nearest := self._nearest_search(name, level)) is None:
             return UNKNOWN_SCATTER
-        return float(
-            np.clip(np.linalg.norm(nearest.iterations[0].gradient), LEAST_SCATTER, MOST_SCATTER)
-        )
+        slope = np.linalg.norm(nearest.iterations[0].gradient)
+        return float(np.clip(slope, LEAST_SCATTER, MOST_SCATTER))
 
-    def _search(self, name: str, level: int) -> Generator[Question, list[Peak], LevelResult]:
-        options, margin, labels = (
-            self._options,
-            self._margin(name, level),
-            [self._medians[level].label],
-        )
+    def _run_form(self, name: str, level: int) -> Generator[Histories, list[Peak], LevelResult]:
+        options, threshold = self._options, self._thresholds[name]
+        margin, labels = self._margin(name, level), [self._medians[level].label]
         beside = self._nearest_search(name, level) if options.warm_start else None
         search = secant_form(
             margin,
-            self._size,
+            self._variables,
             difference=options.difference,
             tolerance=options.tolerance,
             max_steps=options.max_steps,
@@ -212,33 +194,27 @@ class RecordSearch:
             while True:
                 peaks = yield [(level, point) for point in points]
                 labels += [peak.label for peak in peaks]
-                points = search.send(
-                    np.array([peak.margin(self._thresholds[name]) for peak in peaks])
-                )
+                points = search.send(np.array([peak.margin(threshold) for peak in peaks]))
         except StopIteration as stop:
             found: FormResult = stop.value
         result = LevelResult("form", None, margin, labels[0], search=found, labels=labels)
         if found.problem is None:
             result.pf = float(special.ndtr(-found.last.beta))
             return result
-        # The rule for a search that fails: the first-order estimate at the medians stands.
-        scatter = (
-            np.linalg.norm(found.iterations[0].gradient)
-            if found.iterations
-            else self._scatter(name, level)
-        )
+        # Where a search fails, the first-order estimate at the medians stands.
+        steps = found.iterations
+        scatter = np.linalg.norm(steps[0].gradient) if steps else self._scatter(name, level)
         result.method, result.pf = "first-order", float(special.ndtr(-margin / scatter))
         result.note = f"FORM did not converge: {found.problem}."
         return result
 
     def _screened(self, name: str, level: int) -> LevelResult:
-        witness, note = level, "Its own median history is clear of the threshold."
+        deciding, note = level, "Its own median history is clear of the threshold."
         if level not in self._medians:
-            witness = self._witness(name, level, 0.0) or 0
+            deciding = self._deciding_level(name, level, 0.0) or 0
             note = "The median histories on either side of it are clear of the threshold."
-        margin, label = self._margin(name, witness), self._medians[witness].label
+        margin, label = self._margin(name, deciding), self._medians[deciding].label
         if math.isnan(margin):
-            return LevelResult(
-                "no-result", None, None, label, "Its median history failed short of the threshold."
-            )
+            note = "Its median history failed short of the threshold."
+            return LevelResult("no-result", None, None, label, note)
         return LevelResult("screened", float(margin < 0), margin, label, note)

@@ -20,7 +20,7 @@ class Capacity:
     label: str | None
 
     def is_reached_at(self, intensity_g: float) -> float:
-        """1 or 0; NaN if that is not known."""
+        """1 if the threshold is reached at this intensity, 0 if not, and NaN if unknown."""
         if self.intensity_g is None or (self.lower_bound and intensity_g > self.intensity_g):
             return math.nan
         return float(not self.lower_bound and intensity_g >= self.intensity_g)
@@ -45,6 +45,7 @@ def incremental(
 
 
 def _bracket(peaks: Mapping[float, Peak], threshold: Threshold) -> tuple[float, float | None]:
+    """The highest intensity known to be safe, and above it the lowest known to fail, if any."""
     margins = {level: peak.margin(threshold) for level, peak in peaks.items()}
     high = min((level for level, margin in margins.items() if margin <= 0), default=None)
     safe = (level for level, margin in margins.items() if margin > 0 and level < (high or math.inf))
@@ -55,8 +56,8 @@ def _capacity(peaks: Mapping[float, Peak], threshold: Threshold) -> Capacity:
     low, high = _bracket(peaks, threshold)
     if high is None:
         return Capacity(low or None, True, peaks[low].label if low else None)
-    below = peaks[low].against(threshold)[0] if low else 0.0
-    above, value = peaks[high].against(threshold)
+    below = peaks[low].demand_and_limit(threshold)[0] if low else 0.0
+    above, value = peaks[high].demand_and_limit(threshold)
     share = (value - below) / (above - below)
     return Capacity(low + share * (high - low), False, peaks[high].label)
 

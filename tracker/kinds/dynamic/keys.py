@@ -36,18 +36,19 @@ def _grouped(records: Any) -> Any:
     return records if isinstance(records, dict) else {POOLED: records}
 
 
-def _whole_sets(names: tuple[str, ...]) -> tuple[str, ...]:
+def _expand_record_sets(names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(each for name in names for each in (FAR_FIELD if name == PACKAGE else [name]))
 
 
 RecordNames = Annotated[
-    tuple[Name, ...], ONE_OR_MORE, Field(min_length=1), AfterValidator(_whole_sets)
+    tuple[Name, ...], ONE_OR_MORE, Field(min_length=1), AfterValidator(_expand_record_sets)
 ]
 
 
 class HistoryLimit(Spec):
-    """A column drift: given, or the smallest at which an adaptive pushover meets the criterion.
-    Or a `value` for the largest size of an own model's `response`."""
+    """A limit state of a response history. It is a column drift: given, or the smallest at which an
+    adaptive pushover meets the criterion. Or it is a `value` for the largest size of an own model's
+    `response`."""
 
     drift_pct: Drift | None = None
     criterion: Literal["first-column-yield", "column-peak", "core-crushing", "response"] | None = (
@@ -59,12 +60,10 @@ class HistoryLimit(Spec):
     @model_validator(mode="before")
     @classmethod
     def _without_implied_criterion(cls, table: Any) -> Any:
-        """A response's criterion says nothing, and would make two alike limit states differ."""
-        if isinstance(table, dict) and "response" in table:
-            is_implied = str(table.get("criterion")).lower() == "response"
-            return {
-                key: value for key, value in table.items() if key != "criterion" or not is_implied
-            }
+        """Drops `criterion = "response"`, which would make two alike limit states differ."""
+        names_response = isinstance(table, dict) and "response" in table
+        if names_response and str(table.get("criterion")).lower() == "response":
+            return {key: value for key, value in table.items() if key != "criterion"}
         return table
 
     @model_validator(mode="after")
@@ -83,9 +82,10 @@ def _as_drift(value: Any) -> Any:
 
 
 class DynamicStudy(Study):
-    """`records` is a list, or lists by group. `method` is FORM at each record and intensity,
-    incremental dynamic analysis, or multiple stripes. The last two take the median model, or a
-    Latin hypercube of `samples` models; an incremental analysis then bisects `refinements` times."""
+    """Fragility curves from response histories. `records` is a list, or lists by group. `method` is
+    FORM at each record and intensity, incremental dynamic analysis, or multiple stripes. The last
+    two take the median model, or a Latin hypercube of `samples` models; an incremental analysis
+    then bisects `refinements` times."""
 
     kind: Literal["dynamic-fragility"]
     method: MethodName = "form"
@@ -137,5 +137,5 @@ class DynamicStudy(Study):
         return {"history": stated | {"second_period": SECOND_DAMPED_PERIOD}}
 
     def groups(self) -> dict[str, str]:
-        """Each record's group, in order."""
+        """The group of each record, by the record's name and in the study's order."""
         return {name: group for group, names in self.records.items() for name in names}

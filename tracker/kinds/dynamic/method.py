@@ -25,7 +25,7 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    """A run whose records, thresholds and samples are stored. Sample 0 is the median model."""
+    """What a method works with: a run whose records, thresholds and samples are stored."""
 
     context: RunContext
     study: "DynamicStudy"
@@ -34,7 +34,7 @@ class Job:
     samples: Mapping[str, Sequence[Point]]
 
     def models(self, building: str) -> list[int]:
-        """The random samples, or without any the median model."""
+        """The numbers of the random samples, or without any that of the median model, 0."""
         return [point.sample for point in self.samples[building][1:]] or [0]
 
     def trials(self) -> list[Trial]:
@@ -46,15 +46,14 @@ class Job:
         ]
 
     def shaking(self, trial: Trial, level_g: float) -> Shaking:
-        return Shaking(
-            trial.building, trial.record, level_g, self.samples[trial.building][trial.sample]
-        )
+        point = self.samples[trial.building][trial.sample]
+        return Shaking(trial.building, trial.record, level_g, point)
 
     def store_points(
         self, outcome: Callable[[Trial, str, float], tuple[float, str | None]]
     ) -> None:
-        """Each record's share of models that fail. `outcome` gives 1, 0 or NaN for a trial at a
-        limit state and an intensity, and the label of the history that shows it."""
+        """Stores the share of models that fail under each record. `outcome` gives 1, 0 or NaN for a
+        trial at a limit state and an intensity, and the label of the history that shows it."""
         study, points = self.study, []
         for building, (record, group), (position, name), level in product(
             self.samples, study.groups().items(), enumerate(study.limit_states), study.intensities_g
@@ -72,8 +71,9 @@ class Job:
 
 @dataclass(frozen=True)
 class Method:
-    """`run` stores the fragility points. `count` gives the histories of one model under one record;
-    it is a guess if the method `searches`. One that `chooses_models` takes no `samples`."""
+    """A way from records to fragility points, which `run` stores. `count` gives the histories of
+    one model under one record; it is a guess if the method `searches`. One that `chooses_models`
+    takes no `samples`."""
 
     run: Callable[[Job], None]
     count: Callable[["DynamicStudy"], int]

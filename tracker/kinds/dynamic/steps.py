@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from tracker.assessment.fragility_fits import add_fragility_cases, fit_record_groups
 from tracker.assessment.histories import Shaker, store_records
@@ -28,15 +27,12 @@ def execute(context: RunContext, study: DynamicStudy) -> None:
     store_records(
         context, lambda: [(n, g, ensure_motion(context.database, n)) for n, g in groups.items()]
     )
-    samples = {
-        name: context.samples(
-            name, partial(median_and_hypercube, study, name, _random_samples(study, name))
-        )
-        for name in study.buildings
-    }
-    thresholds = store_thresholds(
-        context, study, {name: points[0] for name, points in samples.items()}
-    )
+    samples = {}
+    for name in study.buildings:
+        draw = partial(median_and_hypercube, study, name, _random_samples(study, name))
+        samples[name] = context.samples(name, draw)
+    medians = {name: points[0] for name, points in samples.items()}
+    thresholds = store_thresholds(context, study, medians)
     stops = {name: stop_drift_pct(study, each) for name, each in thresholds.items()}
     shaker = Shaker(context, study.intensity, study.history, stops)
     method = METHODS[study.method]
@@ -48,7 +44,7 @@ def execute(context: RunContext, study: DynamicStudy) -> None:
 
 
 def _random_samples(study: DynamicStudy, building: str) -> int:
-    """A method that chooses its own models is checked by sampling, on the first building."""
+    """How many samples to draw. A method that chooses its models needs them only for its check."""
     is_checked = METHODS[study.method].chooses_models and building == next(iter(study.buildings))
     return study.form.check_samples if is_checked else study.samples
 
@@ -75,12 +71,14 @@ def searches(study: DynamicStudy) -> bool:
     return METHODS[study.method].searches
 
 
-EXAMPLE: dict[str, Any] = {
+EXAMPLE = {
     "buildings": EXAMPLE_BUILDINGS,
     "records": next(iter(FAR_FIELD)),
     "method": "stripes",
+    "intensities_g": [0.1, 0.6],
+    "limit_states": {"one": 1.0},
+    "history": {"step_s": 0.02},
 }
-EXAMPLE |= {"intensities_g": [0.1, 0.6], "limit_states": {"one": 1.0}, "history": {"step_s": 0.02}}
 DYNAMIC = Kind(
     DynamicStudy, execute, add_fragility_cases, EXAMPLE, count_analyses, searches, check_records
 )

@@ -9,9 +9,8 @@ from tracker.kinds.dynamic.method import Job, Method, Trial
 
 def _run(job: Job) -> None:
     wanted = list(product(job.trials(), job.study.intensities_g))
-    peaks = dict(
-        zip(wanted, job.shaker.shake([job.shaking(*each) for each in wanted]), strict=True)
-    )
+    shakings = [job.shaking(trial, level) for trial, level in wanted]
+    peaks = dict(zip(wanted, job.shaker.shake(shakings), strict=True))
 
     def outcome(trial: Trial, name: str, level: float) -> tuple[float, str | None]:
         margin = peaks[trial, level].margin(job.thresholds[trial.building][name])

@@ -1,4 +1,4 @@
-"""Thresholds: given in the study, or drifts read from adaptive pushovers of the median model."""
+"""The threshold of each limit state: given, or a drift read from the median model's pushovers."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,6 +8,7 @@ from tracker.assessment.pushovers import pushover_request
 from tracker.engine.context import Point, RunContext
 from tracker.errors import SeistrackError
 from tracker.kinds.dynamic.keys import DynamicStudy
+from tracker.store.database import Record, split
 
 LARGE_DRIFT_PCT = 10.0
 """No drift says when a response has reached its threshold, so such histories go on to this one."""
@@ -20,7 +21,7 @@ def needs_pushovers(study: DynamicStudy) -> bool:
 def store_thresholds(
     context: RunContext, study: DynamicStudy, medians: Mapping[str, Point]
 ) -> dict[str, dict[str, Threshold]]:
-    """Returns each building's thresholds by limit state."""
+    """Stores the thresholds, after any adaptive pushovers. Returns them by building and state."""
     if needs_pushovers(study):
         options = study.pushover.for_solver()
         requests = [
@@ -38,37 +39,25 @@ def store_thresholds(
     )
     found = []
     for building in study.buildings:
+        by_event = split((row for row in events if row["building"] == building), "event")
         for position, (name, limit) in enumerate(study.limit_states.items()):
-            met = [
-                row
-                for row in events
-                if (row["building"], row["event"]) == (building, limit.criterion)
-            ]
+            met = by_event.get(limit.criterion)
             if limit.criterion and not (met and met[0]["drift_pct"] > 0):
                 raise SeistrackError(
                     f"no pushover of {building} gave a drift for {limit.criterion}, so {name} has no "
                     "threshold. Raise pushover.max_drift_pct, or give the threshold as drift_pct."
                 )
-            source = (
-                {key: met[0][key] for key in ("drift_pct", "label")}
-                if met
-                else {"drift_pct": limit.drift_pct}
-            )
-            place = {"building": building, "limit_state": name, "position": position}
-            source |= {"response": limit.response, "value": limit.value}
-            given = "response" if limit.response else "given"
-            found.append(place | source | {"criterion": limit.criterion or given})
-    stored = context.insert("threshold", found)
-    return {
-        building: {
-            row["limit_state"]: ResponseThreshold(row["response"], row["value"])
-            if row["response"]
-            else row["drift_pct"]
-            for row in stored
-            if row["building"] == building
-        }
-        for building in study.buildings
-    }
+            row: Record = {"building": building, "limit_state": name, "position": position}
+            row |= {"drift_pct": limit.drift_pct, "response": limit.response, "value": limit.value}
+            row["criterion"] = limit.criterion or ("response" if limit.response else "given")
+            if met:
+                row |= {"drift_pct": met[0]["drift_pct"], "label": met[0]["label"]}
+            found.append(row)
+    thresholds: dict[str, dict[str, Threshold]] = {building: {} for building in study.buildings}
+    for row in context.insert("threshold", found):
+        on_response = row["response"] and ResponseThreshold(row["response"], row["value"])
+        thresholds[row["building"]][row["limit_state"]] = on_response or row["drift_pct"]
+    return thresholds
 
 
 def stop_drift_pct(study: DynamicStudy, thresholds: Mapping[str, Threshold]) -> float:
@@ -80,7 +69,7 @@ def stop_drift_pct(study: DynamicStudy, thresholds: Mapping[str, Threshold]) -> 
 
 
 def warn_of_undecided(context: RunContext) -> None:
-    """Histories that were stopped count as completed, so nothing else would mention them."""
+    """Warns of histories stopped before a response's threshold, which count as completed."""
     for row in context.select(
         """SELECT t.building, t.limit_state, t.response, COUNT(*) AS count
         FROM threshold t

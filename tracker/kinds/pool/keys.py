@@ -9,7 +9,8 @@ from tracker.spec.study import Study
 
 
 class PoolStudy(Study):
-    """`runs` are whole run ids. `of_buildings` keeps only the buildings with these names."""
+    """Fits across the results of stored `runs`, which are given by their whole ids. `of_buildings`
+    keeps only the buildings with these names."""
 
     kind: Literal["pool"]
     runs: Annotated[tuple[Name, ...], ONE_OR_MORE, Field(min_length=1, max_length=1000)]

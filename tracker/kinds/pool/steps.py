@@ -1,4 +1,4 @@
-"""The kind `pool`: one capacity or fragility model for each limit state that the runs share."""
+"""The steps of a pool: one capacity or fragility model for each limit state that the runs share."""
 
 import json
 from collections.abc import Callable
@@ -38,10 +38,8 @@ def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
     for run_id in study.runs:
         if not opened.select("SELECT 1 FROM run WHERE id = :id AND status = 'finished'", id=run_id):
             raise InputError(f"there is no finished run with the id {run_id}.")
-        names |= {
-            row["building"]
-            for row in opened.select("SELECT * FROM run_building WHERE run_id = :id", id=run_id)
-        }
+        buildings = opened.select("SELECT * FROM run_building WHERE run_id = :id", id=run_id)
+        names |= {row["building"] for row in buildings}
     if unknown := [name for name in study.of_buildings if name not in names]:
         raise InputError(
             f"these runs have no building {unknown[0]}. They have: {', '.join(sorted(names))}."
@@ -49,7 +47,8 @@ def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
     with opened.read() as connection:
         if damage := next(find_damage(connection, study.runs), None):
             raise InputError(f"not pooled, as {damage}.")
-    if not (_shared(opened, study, CAPACITIES, "unit") or _shared(opened, study, POINTS, "im")):
+    capacities = _shared_limit_states(opened, study, CAPACITIES, "unit")
+    if not (capacities or _shared_limit_states(opened, study, POINTS, "im")):
         raise InputError(
             "these runs share no limit state with the same definition, unit and intensity measure. "
             "Only random samples and records can be pooled."
@@ -59,62 +58,62 @@ def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
 def execute(context: RunContext, study: PoolStudy) -> None:
     context.insert("run_source", [{"source_run_id": run_id} for run_id in study.runs])
 
-    def left_out(name: str) -> None:
+    def warn_left_out(name: str) -> None:
         message = f"{name} is not pooled: the runs do not all have samples of it, defined alike."
         context.warn("not-pooled", message)
 
-    for position, (name, found) in enumerate(
-        _shared(context.database, study, CAPACITIES, "unit", left_out).items()
-    ):
-        # An analysis that several runs used is one observation.
-        first_run = {row["key"]: row["run_id"] for row in reversed(found)}
-        cases: dict[tuple[str, ...], list[Record]] = {}
-        for row in found:
-            if row["role"] == "median" or first_run[row["key"]] == row["run_id"]:
-                cases.setdefault((row["run_id"], row["building"], row["load_pattern"]), []).append(
-                    row
-                )
-        pool = [case for case in cases.values() if any(row["role"] == "random" for row in case)]
-        stream = context.stream("bootstrap", name)
-        fits = {
-            (POOLED, POOLED, str(m)): fit_samples(m, pool, study.resamples, stream) for m in METHODS
-        }
-        store_fits(context, name, position, fits)
-    for position, (name, found) in enumerate(
-        _shared(context.database, study, POINTS, "im", left_out).items()
-    ):
-        _fit_points(context, study, name, position, found)
+    capacities = _shared_limit_states(context.database, study, CAPACITIES, "unit", warn_left_out)
+    for position, (name, found) in enumerate(capacities.items()):
+        _fit_capacities(context, study, name, position, found)
+    points = _shared_limit_states(context.database, study, POINTS, "im", warn_left_out)
+    for position, (name, found) in enumerate(points.items()):
+        _fit_fragilities(context, study, name, position, found)
 
 
-def _fit_points(
+def _fit_capacities(
     context: RunContext, study: PoolStudy, name: str, position: int, found: list[Record]
 ) -> None:
-    """Each record is one unit, averaged over the buildings and runs that it shook."""
+    """Fits one limit state's capacities. An analysis that several runs used counts once."""
+    first_run = {row["key"]: row["run_id"] for row in reversed(found)}
+    cases: dict[tuple[str, ...], list[Record]] = {}
+    for row in found:
+        if row["role"] == "median" or first_run[row["key"]] == row["run_id"]:
+            cases.setdefault((row["run_id"], row["building"], row["load_pattern"]), []).append(row)
+    pool = [case for case in cases.values() if any(row["role"] == "random" for row in case)]
+    stream = context.stream("bootstrap", name)
+    fits = {
+        (POOLED, POOLED, str(m)): fit_samples(m, pool, study.resamples, stream) for m in METHODS
+    }
+    store_fits(context, name, position, fits)
+
+
+def _fit_fragilities(
+    context: RunContext, study: PoolStudy, name: str, position: int, found: list[Record]
+) -> None:
+    """Fits one limit state's fragility. A record counts once, averaged over all that it shook."""
     levels_g = sorted({row["intensity_g"] for row in found})
     matrix = np.full((len(split(found, "record")), len(levels_g)), np.nan)
     for index, of_record in enumerate(split(found, "record").values()):
-        for level, points in split(
-            (row for row in of_record if row["pf"] is not None), "intensity_g"
-        ).items():
+        known = [row for row in of_record if row["pf"] is not None]
+        for level, points in split(known, "intensity_g").items():
             matrix[index, levels_g.index(level)] = np.mean([row["pf"] for row in points])
     place = {"building": POOLED, "record_group": POOLED, "limit_state": name, "position": position}
     store_means(context, place, levels_g, matrix)
     inputs = [{"fragility_point_id": row["fragility_point_id"]} for row in found]
     for method in METHODS:
-        fit = fit_fragility(
-            method, np.array(levels_g), matrix, study.resamples, context.stream("bootstrap", name)
-        )
+        stream = context.stream("bootstrap", name)
+        fit = fit_fragility(method, np.array(levels_g), matrix, study.resamples, stream)
         columns = {"im": found[0]["im"], "method": method, "preferred": method == "least-squares"}
         columns |= {"n": len(matrix), "n_excluded": sum(row["pf"] is None for row in found)}
         store_fragility_model(context, place | columns, fit, inputs, levels_g[-1])
 
 
-def _shared(
+def _shared_limit_states(
     database: Database,
     study: PoolStudy,
     query: str,
     measure: str,
-    left_out: Callable[[str], None] = lambda _: None,
+    warn_left_out: Callable[[str], None] = lambda _: None,
 ) -> dict[str, list[Record]]:
     """The rows of each limit state that every run has, and defines and measures alike."""
     found, definitions = [], {}
@@ -144,7 +143,7 @@ def _shared(
         if len(meanings) == 1 and len(units) <= 1 and sampled == involved:
             shared[name] = rows
         else:
-            left_out(name)
+            warn_left_out(name)
     return shared
 
 

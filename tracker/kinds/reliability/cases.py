@@ -5,8 +5,8 @@ from tracker.store.database import split
 
 
 def add_reliability_cases(cases: Cases) -> None:
-    """`pf` is FORM's, or without FORM the first method's. `form_beta` has a step for each
-    iteration, and is left out for a search that did not converge."""
+    """Gives MLflow each case's results. `pf` is FORM's, or without FORM the first method's.
+    `form_beta` has a step for each iteration, and is left out if the search did not converge."""
     steps = split(cases.rows("v_form_iteration", "iteration"), "reliability_result_id")
     points = split(cases.rows("v_design_point"), "reliability_result_id")
     for result in cases.rows("v_reliability", "position, method"):
@@ -18,19 +18,17 @@ def add_reliability_cases(cases: Cases) -> None:
             case.measure(result[name], f"{name}_by_method", result["method"])
         if "pf" not in case.metrics:
             case.measure(result["pf"], "pf")
-        own = result["reliability_result_id"]
-        for step in steps.get(own, []):
-            case.measure(
-                step["beta"], "form_beta" if result["converged"] else "form_beta_unconverged"
-            )
+        result_id = result["reliability_result_id"]
+        beta_name = "form_beta" if result["converged"] else "form_beta_unconverged"
+        for step in steps.get(result_id, []):
+            case.measure(step["beta"], beta_name)
             case.measure(step["g"], "form_g")
-        for point in points.get(own, []):
+        for point in points.get(result_id, []):
             case.measure(point["importance"], "importance", point["variable"])
     for row in cases.rows("v_scenario", "parameter"):
         case = cases.case(row["building"], limit_state=row["limit_state"], scenario=row["scenario"])
         case.describe(**{f"sweep.{row['parameter']}": row["value"]})
     for surface in cases.rows("v_response_surface"):
+        place = [part for part in (surface["building"], surface["surface"]) if part]
         for name in ("r2", "q2"):
-            cases.parent.measure(
-                surface[name], name, *filter(None, [surface["building"], surface["surface"]])
-            )
+            cases.parent.measure(surface[name], name, *place)

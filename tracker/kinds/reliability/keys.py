@@ -39,7 +39,7 @@ Methods = Annotated[tuple[Method, ...], ONE_OR_MORE, Field(min_length=1)]
 
 
 class Failure(Spec):
-    """Failure is where `formula` is at most 0. `methods` replaces the study's."""
+    """A limit state: failure is where `formula` is at most 0. `methods` replaces the study's."""
 
     formula: FormulaText
     methods: Methods | None = None
@@ -54,8 +54,8 @@ def _as_table(value: Any) -> Any:
 
 
 class FormSettings(Spec):
-    """In standard deviations. The `model_` values apply where each evaluation is an analysis,
-    whose result is too rough for small differences."""
+    """FORM's settings; tolerances and differences are in standard deviations. The `model_` values
+    apply where each evaluation is an analysis, whose result is too rough for small differences."""
 
     max_iterations: Annotated[Count, Field(ge=1, le=10_000)] = 100
     tolerance: Annotated[Number, Field(ge=1e-8, le=1)] = 1e-5
@@ -64,7 +64,7 @@ class FormSettings(Spec):
 
 
 class SampleCounts(Spec):
-    """`on_model` replaces both of the others where each sample is an analysis."""
+    """How many samples each method draws. `on_model` replaces both where each is an analysis."""
 
     monte_carlo: Annotated[Count, Field(ge=1, le=100_000_000)] = 1_000_000
     importance: Annotated[Count, Field(ge=2, le=100_000_000)] = 20_000
@@ -86,10 +86,11 @@ class Case:
 
 
 class ReliabilityStudy(Study):
-    """A formula may name variables, `parameters`, `surfaces` and `responses`.
+    """The probability of failure at limit states that are formulas. A formula may name variables,
+    `parameters`, `surfaces` and `responses`.
 
-    `sweep` gives a list of values to any parameter, or to `distribution`, which changes the
-    family of every variable and keeps its two moments.
+    `sweep` gives a list of values to any parameter, or to `distribution`, which changes the family
+    of every variable and keeps its two moments.
     """
 
     kind: Literal["reliability"]
@@ -133,7 +134,7 @@ class ReliabilityStudy(Study):
 
     def cases(self) -> Iterator[Case]:
         for building, name in product(self.buildings or [""], self.limit_states):
-            keys = [key for key in self.sweep if key in {FAMILY_SWEEP, *self._names_behind(name)}]
+            keys = [key for key in self.sweep if key in {FAMILY_SWEEP, *self._names_used_by(name)}]
             for values in product(*(self.sweep[key] for key in keys)):
                 yield Case(building, name, tuple(zip(keys, values, strict=True)))
 
@@ -141,10 +142,9 @@ class ReliabilityStudy(Study):
         variables = dict(self.variables_of(case.building))
         if family := dict(case.swept).get(FAMILY_SWEEP):
             for name, variable in variables.items():
+                table = variable.model_dump() | {"distribution": family}
                 try:
-                    variables[name] = Variable.model_validate(
-                        variable.model_dump() | {"distribution": family}
-                    )
+                    variables[name] = Variable.model_validate(table)
                 except ValidationError as error:
                     raise SpecError(describe(error, ("variables", name))[0]) from None
         return joint_of(variables, self.correlations)
@@ -159,33 +159,29 @@ class ReliabilityStudy(Study):
             return "model"
         return "surface" if names & set(self.surfaces) else "formula"
 
-    def _names_behind(self, limit_state: str) -> list[str]:
+    def _names_used_by(self, limit_state: str) -> list[str]:
         names = self.limit_states[limit_state].parsed.names
         responses = [self.responses[name] for name in names if name in self.responses]
         return [*names, *(name for response in responses for name in response.parameters)]
 
     def _check_responses(self) -> None:
         for key, response in self.responses.items():
+            quantity, path = response.quantity, ("responses", key, "quantity")
             for name, building in self.buildings.items():
-                own = building.response_names()
-                if response.quantity in CURVE_QUANTITIES and response.quantity in map(
-                    str.lower, own
-                ):
+                own_names = building.response_names()
+                if quantity in CURVE_QUANTITIES and quantity in map(str.lower, own_names):
                     message = f"is also the name of a response of {name}. Rename that one."
-                    raise SpecError(message, "responses", key, "quantity")
-                if response.quantity not in (known := (*CURVE_QUANTITIES, *own)):
-                    raise SpecError(
-                        f"is {show(response.quantity)}, which is not a quantity of {name}. "
-                        + suggest(response.quantity, known),
-                        *("responses", key, "quantity"),
-                    )
-            if response.quantity not in CURVE_QUANTITIES:
-                require_response(self, response.quantity, "responses", key, "quantity")
+                    raise SpecError(message, *path)
+                if quantity not in (known := (*CURVE_QUANTITIES, *own_names)):
+                    message = f"is {show(quantity)}, which is not a quantity of {name}."
+                    raise SpecError(f"{message} {suggest(quantity, known)}", *path)
+            if quantity not in CURVE_QUANTITIES:
+                require_response(self, quantity, *path)
             if response.at is not None:
                 require_response(self, response.at.response, "responses", key, "at", "response")
 
     def _check_sweep(self) -> None:
-        used = {name for state in self.limit_states for name in self._names_behind(state)}
+        used = {name for state in self.limit_states for name in self._names_used_by(state)}
         for key, values in self.sweep.items():
             if key in self.variables or key not in {*used, FAMILY_SWEEP}:
                 message = f"must be `{FAMILY_SWEEP}`, or a parameter that a limit state uses."

@@ -1,4 +1,4 @@
-"""A model's responses, the design that samples them, and the surfaces that stand in for them."""
+"""The study keys for a model's responses, the design that samples them, and their surfaces."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
@@ -85,9 +85,9 @@ class Surface(Spec):
 
 
 class Design(Spec):
-    """Each variable runs over its entry in `ranges`, or else `spread` standard deviations either
-    side of its mean. `axial` places the star of a central composite design; 1 is on the faces.
-    Given `points` list the variables in the study's order."""
+    """The points at which surfaces are fitted. Each variable runs over its entry in `ranges`, or
+    else `spread` standard deviations either side of its mean. `axial` places the star of a central
+    composite design; 1 is on the faces. Given `points` list the variables in the study's order."""
 
     method: Literal["full-factorial", "central-composite", "given"] = "full-factorial"
     levels: Annotated[Count, Field(ge=3, le=50)] = 3

@@ -17,7 +17,7 @@ from tracker.structures.limit_states import Curve, first_crossing
 def push_points(
     context: RunContext, study: ReliabilityStudy, points: Sequence[tuple[str, Point]]
 ) -> list[StoredPushover]:
-    """For pairs of a building and one of its stored samples."""
+    """Runs the pushover of each pair of a building and a stored sample, and reads it back."""
     options = study.pushover.for_solver()
     requests = [
         pushover_request(study, name, study.load_pattern, point, options) for name, point in points
@@ -30,12 +30,11 @@ def push_points(
 def read_response(
     response: Response, pushover: StoredPushover, parameters: Mapping[str, Any]
 ) -> float:
-    """A displacement is infinite where the frame never carries the shear, which is a failure of
-    the frame. Any response is NaN where the analysis cannot tell, which is not. An own response
-    counts as a displacement."""
+    """Reads one response from a pushover. A displacement or an own response is infinite where the
+    frame never carries the shear, which is a failure. It is NaN where the analysis cannot tell."""
     curve = pushover.curve
-    own = pushover.responses.get(response.quantity)
-    if curve is None or (own is None and response.quantity not in CURVE_QUANTITIES):
+    at_steps = pushover.responses.get(response.quantity)
+    if curve is None or (at_steps is None and response.quantity not in CURVE_QUANTITIES):
         return math.nan
     is_past_peak = pushover.completed and curve.peak().status == "reached"
     if response.at is not None:
@@ -48,17 +47,17 @@ def read_response(
         limit = float(response.within(parameters))
         if not limit > 0 or (along.max() < limit and not is_past_peak):
             return math.nan
-        drift_pct, shear_kn = _strongest_within(
-            curve, first_crossing(along, curve.drift_pct, limit)
-        )
+        limit_pct = first_crossing(along, curve.drift_pct, limit)
+        drift_pct, shear_kn = _strongest_within(curve, limit_pct)
     else:
         shear_kn = response.at_shear_kn or (response.at_weight_ratio or 0) * pushover.weight_kn
         drift_pct = first_crossing(curve.base_shear_kn, curve.drift_pct, shear_kn)
         if drift_pct is None:
-            sense = 1.0 if own is None else own[np.argmax(curve.base_shear_kn)] - own[0]
+            peak = np.argmax(curve.base_shear_kn)
+            sense = 1.0 if at_steps is None else at_steps[peak] - at_steps[0]
             return math.copysign(math.inf, sense) if is_past_peak else math.nan
-    if own is not None:
-        value = first_crossing(curve.drift_pct, own, drift_pct)
+    if at_steps is not None:
+        value = first_crossing(curve.drift_pct, at_steps, drift_pct)
         return math.nan if value is None else value
     roof_m = first_crossing(curve.drift_pct, pushover.roof_m, drift_pct)
     return {
@@ -73,8 +72,7 @@ def _strongest_within(curve: Curve, drift_pct: float | None) -> tuple[float, flo
     points = np.column_stack([curve.drift_pct, curve.base_shear_kn])
     if drift_pct is not None:
         edge = [drift_pct, curve.at_drift(drift_pct).base_shear_kn]
-        points = np.vstack(
-            [points[: np.argmax(curve.drift_pct >= drift_pct)], np.array(edge, dtype=float)]
-        )
+        inside = points[: np.argmax(curve.drift_pct >= drift_pct)]
+        points = np.vstack([inside, np.array(edge, dtype=float)])
     drift, shear = points[np.argmax(points[:, 1])]
     return float(drift), float(shear)

@@ -7,10 +7,10 @@ import numpy as np
 
 from tracker.assessment.limit_states import StoredPushover
 from tracker.assessment.reliability_results import (
-    Finding,
-    finding_of,
+    MethodResult,
+    method_result,
     note_disagreements,
-    store_finding,
+    store_method_result,
 )
 from tracker.assessment.samples import EXAMPLE_BUILDINGS
 from tracker.engine.context import RunContext, SearchPoints
@@ -31,7 +31,7 @@ TYPICAL_ITERATIONS = 4
 
 
 class Problem:
-    """One case: its g, and the methods that are run on it."""
+    """The reliability problem of one case: its limit-state function g, and its methods."""
 
     def __init__(
         self,
@@ -48,7 +48,7 @@ class Problem:
         self._labels: list[str] = []
 
     def g(self, points: Array, pushovers: list[StoredPushover]) -> Array:
-        """At values of the variables, given their analyses if it needs any."""
+        """Evaluates g at values of the variables, given their pushovers if it needs any."""
         known: dict[str, Any] = self._study.parameters | dict(self.case.swept)
         known |= dict(zip(self.joint.names, points.T, strict=True))
         for name, surface in self._surfaces.items():
@@ -62,34 +62,34 @@ class Problem:
         self._labels += [each.label for each in pushovers]
         return np.asarray(self._formula(known), dtype=float)
 
-    def solve(self) -> Generator[Array, Array, dict[str, Finding]]:
-        """FORM is run and stored whenever another method needs its design point."""
+    def solve(self) -> Generator[Array, Array, dict[str, MethodResult]]:
+        """Runs the methods, yielding the points that need g. FORM runs if another needs it."""
         methods, counts = self._study.methods_of(self.case.limit_state), self._study.samples
         streams = [self._context.stream("reliability", name) for name in self.joint.names]
-        findings, found = {}, FormResult()
+        results, found = {}, FormResult()
         if set(methods) != {"monte-carlo"}:
             found = yield from form(np.zeros(len(streams)), self._form_options())
-            findings["form"] = self._finding(found)
+            results["form"] = self._with_labels(found)
         if "sorm" in methods:
             difference = MODEL_CURVATURE_DIFFERENCE if self.on_model else CURVATURE_DIFFERENCE
-            findings["sorm"] = self._finding((yield from sorm(found, difference)))
+            results["sorm"] = self._with_labels((yield from sorm(found, difference)))
         if "monte-carlo" in methods:
             count = counts.on_model if self.on_model else counts.monte_carlo
             estimate = yield from simulation.monte_carlo(streams, count)
-            findings["monte-carlo"] = self._finding(estimate)
+            results["monte-carlo"] = self._with_labels(estimate)
         if "importance-sampling" in methods:
             count = counts.on_model if self.on_model else counts.importance
             streams = [stream.child("importance") for stream in streams]
             estimate = yield from simulation.importance_sampling(found, streams, count)
-            findings["importance-sampling"] = self._finding(estimate)
-        for method in {"sorm", "importance-sampling"} & set(findings):
-            findings[method].columns["evaluations"] += found.evaluations
-            findings[method].labels = [*findings["form"].labels, *findings[method].labels]
-        note_disagreements(findings)
-        self._note_surfaces(findings, found)
-        return findings
+            results["importance-sampling"] = self._with_labels(estimate)
+        for method in {"sorm", "importance-sampling"} & set(results):
+            results[method].columns["evaluations"] += found.evaluations
+            results[method].labels = [*results["form"].labels, *results[method].labels]
+        note_disagreements(results)
+        self._note_surfaces(results, found)
+        return results
 
-    def store(self, findings: Mapping[str, Finding], position: int) -> None:
+    def store(self, results: Mapping[str, MethodResult], position: int) -> None:
         case = self.case
         swept = dict(case.swept)
         place = {
@@ -105,36 +105,31 @@ class Problem:
         surface_ids = [surface.id for surface in self._surfaces.values()]
         values = [{"parameter": name, "value": value} for name, value in swept.items()]
         with self._context.database.write() as connection:
-            for method, finding in findings.items():
+            for method, result in results.items():
                 where = place | {"method": method}
-                owner = store_finding(connection, where, finding, self.joint, surface_ids)
+                owner = store_method_result(connection, where, result, self.joint, surface_ids)
                 rows.insert(connection, "scenario_value", values, **owner)
 
     def _form_options(self) -> FormOptions:
         given = self._study.form
         if not self.on_model:
             return FormOptions(given.tolerance, max_iterations=given.max_iterations)
-        return FormOptions(
-            given.model_tolerance,
-            given.model_difference,
-            given.max_iterations,
-            central=True,
-            noisy=True,
-        )
+        tolerance, difference = given.model_tolerance, given.model_difference
+        return FormOptions(tolerance, difference, given.max_iterations, central=True, noisy=True)
 
-    def _finding(self, result: Any) -> Finding:
-        finding = finding_of(result)
-        finding.labels, self._labels = self._labels, []
-        return finding
+    def _with_labels(self, result: Any) -> MethodResult:
+        """Ties a method's answer to the analyses that have been run since the last one's."""
+        labels, self._labels = self._labels, []
+        return method_result(result, labels)
 
-    def _note_surfaces(self, findings: Mapping[str, Finding], found: FormResult) -> None:
+    def _note_surfaces(self, results: Mapping[str, MethodResult], found: FormResult) -> None:
         for name, surface in self._surfaces.items():
             if surface.box is not None and found.iterations and found.problem is None:
                 [point] = self.joint.from_standard(found.last.point[None, :])
                 if ((point < surface.box[0]) | (point > surface.box[1])).any():
-                    findings["form"].notes.append(f"The design point is outside the box of {name}.")
-            for finding in findings.values() if surface.predicts_badly else ():
-                finding.notes.append(f"{name} predicts badly.")
+                    results["form"].notes.append(f"The design point is outside the box of {name}.")
+            for result in results.values() if surface.predicts_badly else ():
+                result.notes.append(f"{name} predicts badly.")
 
 
 def execute(context: RunContext, study: ReliabilityStudy) -> None:
@@ -143,9 +138,7 @@ def execute(context: RunContext, study: ReliabilityStudy) -> None:
     numbering = SearchPoints(context)
 
     def answer(questions: dict[Problem, Array]) -> dict[Problem, Array]:
-        values = {
-            problem: problem.joint.from_standard(batch) for problem, batch in questions.items()
-        }
+        values = {p: p.joint.from_standard(batch) for p, batch in questions.items()}
         wanted = [
             (p.case.building, row) for p, batch in values.items() if p.on_model for row in batch
         ]
@@ -155,12 +148,12 @@ def execute(context: RunContext, study: ReliabilityStudy) -> None:
         }
 
     # Cases on the model share their rounds, to keep every core busy. The others need no rounds.
-    findings = run_together({p: p.solve() for p in problems if p.on_model}, answer)
+    results = run_together({p: p.solve() for p in problems if p.on_model}, answer)
     for position, problem in enumerate(problems):
         if not problem.on_model:
-            findings |= run_together({problem: problem.solve()}, answer)
-        problem.store(findings[problem], position)
-    if noted := sum(bool(each.notes) for case in findings.values() for each in case.values()):
+            results |= run_together({problem: problem.solve()}, answer)
+        problem.store(results[problem], position)
+    if noted := sum(bool(each.notes) for case in results.values() for each in case.values()):
         context.warn(
             "noted-results",
             f"{noted} results come with a note: they disagree, or cannot be taken as they are.",
@@ -168,21 +161,17 @@ def execute(context: RunContext, study: ReliabilityStudy) -> None:
 
 
 def count_analyses(study: ReliabilityStudy) -> dict[str, int]:
-    """Exact for a design. For FORM on the model it is a guess."""
+    """Counts the pushovers: exactly for a design, and by a guess for FORM on the model."""
     count = 0
     if any(surface.response for surface in study.surfaces.values()):
         count += sum(len(study.design.points_of(b.variables)) for b in study.buildings.values())
     for case in study.cases():
         if study.basis_of(case.limit_state) == "model":
-            size, methods = (
-                len(study.variables_of(case.building)),
-                study.methods_of(case.limit_state),
-            )
-            count += TYPICAL_ITERATIONS * (2 * size + 1) * (set(methods) != {"monte-carlo"})
+            size = len(study.variables_of(case.building))
+            methods = set(study.methods_of(case.limit_state))
+            count += TYPICAL_ITERATIONS * (2 * size + 1) * (methods != {"monte-carlo"})
             count += size * (size - 1) * ("sorm" in methods)
-            count += study.samples.on_model * len(
-                {"monte-carlo", "importance-sampling"} & set(methods)
-            )
+            count += study.samples.on_model * len({"monte-carlo", "importance-sampling"} & methods)
     return {"pushover": count}
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from tracker.assessment.limit_states import StoredPushover
 from tracker.engine.context import Point, RunContext
 from tracker.kinds.reliability.keys import ReliabilityStudy
-from tracker.kinds.reliability.response_keys import Surface
 from tracker.kinds.reliability.responses import push_points, read_response
 from tracker.probability.streams import Array
 from tracker.probability.surfaces import explained, fit_quadratic, predict, term_names
@@ -19,8 +18,8 @@ POOR_Q2 = 0.8
 
 @dataclass(frozen=True)
 class StoredSurface:
-    """`coefficients` is None if there is no fit. `box` has the lowest and highest of each
-    variable among the points behind it, if any are known."""
+    """A response surface, ready to evaluate. `coefficients` is None if there is no fit. `box` has
+    the lowest and highest of each variable among the points behind it, if any are known."""
 
     id: str
     coefficients: Array | None
@@ -38,8 +37,8 @@ def store_surfaces(
     if any(surface.response for surface in study.surfaces.values()):
         pushovers = push_points(context, study, [(building, point) for point in points])
     return {
-        name: _store_surface(context, study, building, name, position, surface, points, pushovers)
-        for position, (name, surface) in enumerate(study.surfaces.items())
+        name: _store_surface(context, study, building, name, points, pushovers)
+        for name in study.surfaces
     }
 
 
@@ -56,22 +55,17 @@ def _store_surface(
     study: ReliabilityStudy,
     building: str,
     name: str,
-    position: int,
-    surface: Surface,
     points: list[Point],
     pushovers: list[StoredPushover],
 ) -> StoredSurface:
+    surface, position = study.surfaces[name], list(study.surfaces).index(name)
     variables = list(study.variables_of(building))
     points = points if surface.has_points else []
     where = np.array([list(point.values.values()) for point in points]).reshape(-1, len(variables))
-    observed = np.array(
-        [
-            read_response(study.responses[surface.response], each, study.parameters)
-            for each in pushovers
-        ]
-        if surface.response
-        else surface.values or []
-    )
+    observed = np.array(surface.values or [])
+    if surface.response:
+        response = study.responses[surface.response]
+        observed = np.array([read_response(response, each, study.parameters) for each in pushovers])
     usable = np.isfinite(observed)
     left_out = np.full(len(points), np.nan)
     coefficients = None if surface.coefficients is None else np.array(surface.coefficients)
@@ -92,37 +86,24 @@ def _store_surface(
         context.warn("doubtful-surface", f"Surface {name}: {note}", building)
     row = {"building": building, "surface": name, "position": position, "r2": r2, "q2": q2}
     row |= {"source": "fitted" if is_fitted else "given", "note": note}
-    [stored] = context.insert(
-        "response_surface", [row | {"n": usable.sum(), "n_excluded": (~usable).sum()}]
-    )
+    row |= {"n": usable.sum(), "n_excluded": (~usable).sum()}
+    [stored] = context.insert("response_surface", [row])
     owner = {"response_surface_id": stored["id"]}
     if coefficients is not None:
         named = enumerate(zip(term_names(variables), coefficients, strict=True))
-        context.insert(
-            "surface_term",
-            [owner | {"position": n, "term": t, "coefficient": c} for n, (t, c) in named],
-        )
-    context.insert(
-        "surface_point",
-        [
-            owner
-            | {"building": building, "sample": point.sample, "status": _status(observed[index])}
-            | {"label": pushovers[index].label if surface.response else None}
-            | {
-                "observed": observed[index],
-                "predicted": predicted[index],
-                "left_out_error": left_out[index],
-            }
-            for index, point in enumerate(points)
-        ],
-    )
-    query = """SELECT coefficient FROM surface_term
-        WHERE run_id = :run_id AND response_surface_id = :id ORDER BY position"""
-    read_back = [term["coefficient"] for term in context.select(query, id=stored["id"])]
+        terms = [{"position": n, "term": term, "coefficient": value} for n, (term, value) in named]
+        # The study goes on with the coefficients as they are stored.
+        terms = context.insert("surface_term", terms, **owner)
+        coefficients = np.array([term["coefficient"] for term in terms])
+    design = [
+        {"sample": point.sample, "label": pushovers[n].label if surface.response else None}
+        | {"observed": observed[n], "predicted": predicted[n], "left_out_error": left_out[n]}
+        | {"status": _status(observed[n])}
+        for n, point in enumerate(points)
+    ]
+    context.insert("surface_point", design, building=building, **owner)
     box = (where[usable].min(axis=0), where[usable].max(axis=0)) if usable.any() else None
-    return StoredSurface(
-        stored["id"], np.array(read_back) if read_back else None, box, predicts_badly
-    )
+    return StoredSurface(stored["id"], coefficients, box, predicts_badly)
 
 
 def _status(value: float) -> str:

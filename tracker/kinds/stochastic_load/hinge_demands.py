@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from sqlalchemy import Connection
 
 from tracker.buildings.frames.geometry import Definition, frame_members
 from tracker.engine.context import RunContext
@@ -33,7 +34,7 @@ def system_demand(frame: Definition, check: str, hinges: Mapping[str, Sequence[A
 
 
 def failure_probability(limit: HingeLimit, demand: Array) -> Array:
-    """The capacity is integrated exactly, so it needs no samples."""
+    """The probability that the random capacity is below a demand. It is exact, with no samples."""
     return limit.factor.marginal.cdf(demand / limit.nominal)
 
 
@@ -47,11 +48,11 @@ class DemandCurve:
     collapsed: bool
 
     def probability(self, limit: HingeLimit, targets_m: Array) -> Array:
-        """A frame that P-Delta has brought down has failed in rotation. Beyond the end of any other
-        curve the demand stays at its last value; if the solver gave up there, it is not known."""
-        found = failure_probability(
-            limit, np.interp(targets_m, self.roof_m, self.demands[limit.check])
-        )
+        """The probability of failure at each target roof displacement. A frame that P-Delta has
+        brought down has failed in rotation. Beyond the end of any other curve the demand stays at
+        its last value; if the solver gave up there, it is not known."""
+        demands = np.interp(targets_m, self.roof_m, self.demands[limit.check])
+        found = failure_probability(limit, demands)
         beyond = targets_m > self.roof_m[-1]
         if self.collapsed and limit.check == "rotation":
             return np.where(beyond, 1.0, found)
@@ -61,40 +62,33 @@ class DemandCurve:
 def demand_curves(
     context: RunContext, frame: Definition, analysis_ids: Sequence[str]
 ) -> list[DemandCurve | None]:
-    """None for an analysis that left no curve."""
-    found: list[DemandCurve | None] = []
+    """Reads each pushover's demand curve. It is None for an analysis that left no curve."""
     with context.database.read() as connection:
         ends = outcomes_of(connection, analysis_ids)
-        for own in analysis_ids:
-            points, hinges = (
-                results_of(connection, table, [own])[own]
-                for table in ("curve_point", "hinge_point")
-            )
-            if len(points) < 2:
-                found.append(None)
-                continue
-            roof_m = np.maximum.accumulate([point["roof_m"] for point in points])
-            demands = {
-                check: np.maximum.accumulate(
-                    system_demand(frame, check, _along(hinges, column, roof_m))
-                )
-                for check, column in COLUMN_OF.items()
-            }
-            found.append(
-                DemandCurve(
-                    roof_m, demands, ends[own][0] == "completed", ends[own][1] == "resistance-lost"
-                )
-            )
-    return found
+        return [_demand_curve(connection, frame, each, *ends[each]) for each in analysis_ids]
 
 
-def _along(hinges: list[Record], column: str, roof_m: Array) -> dict[str, list[Array]]:
+def _demand_curve(
+    connection: Connection, frame: Definition, analysis_id: str, outcome: str, reason: str
+) -> DemandCurve | None:
+    points = results_of(connection, "curve_point", [analysis_id])[analysis_id]
+    if len(points) < 2:
+        return None
+    hinges = results_of(connection, "hinge_point", [analysis_id])[analysis_id]
+    roof_m = np.maximum.accumulate([point["roof_m"] for point in points])
+    demands = {
+        check: np.maximum.accumulate(system_demand(frame, check, _at_steps(hinges, column, roof_m)))
+        for check, column in COLUMN_OF.items()
+    }
+    return DemandCurve(roof_m, demands, outcome == "completed", reason == "resistance-lost")
+
+
+def _at_steps(hinges: list[Record], column: str, roof_m: Array) -> dict[str, list[Array]]:
+    """Interpolates each member's two hinges, stored only at their corners, to every step."""
     return {
         member: [
-            np.interp(
-                roof_m, roof_m[[row["step"] for row in steps]], [row[column] for row in steps]
-            )
-            for steps in split(rows, "member_end").values()
+            np.interp(roof_m, roof_m[[row["step"] for row in end]], [row[column] for row in end])
+            for end in split(rows, "member_end").values()
         ]
         for member, rows in split(hinges, "member").items()
     }
@@ -103,7 +97,7 @@ def _along(hinges: list[Record], column: str, roof_m: Array) -> dict[str, list[A
 def history_probability(
     frame: Definition, limit: HingeLimit, hinges: list[Record], completed: bool
 ) -> float:
-    """From each hinge's peak in a history. NaN if the solver gave up before failure was certain."""
+    """The probability of failure at a history's hinge peaks. NaN if the solver gave up too soon."""
     if not hinges:
         return float("nan")
     peaks = {

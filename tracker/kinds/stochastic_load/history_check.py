@@ -16,7 +16,6 @@ from tracker.kinds.stochastic_load.load_model import LoadModel
 from tracker.kinds.stochastic_load.target_displacement import target_cov, target_factor
 from tracker.probability.streams import Array
 from tracker.spec.tables import Table
-from tracker.store.analyses import results_of
 from tracker.store.motions import store_motion
 from tracker.structures.artificial import artificial_motion
 from tracker.structures.motion import Motion
@@ -51,18 +50,15 @@ def check_load_model(
     nominal: Table,
     points: Sequence[Point],
 ) -> None:
-    """The nominal frame under every record gives the scatter from records; sampled frames under the
-    first record give that from materials; one sampled frame for each record gives a fragility."""
+    """Stores what the load model predicts beside what histories give. The nominal frame under every
+    record gives the scatter from records; sampled frames under the first record give that from
+    materials; one sampled frame for each record gives a fragility."""
     levels_g = [rounded(ductility * yield_g, 4) for ductility in study.check.ductilities]
     _store_model_demands(context, building, load, yield_g, levels_g)
     if not study.check.records:
         return
-    shaker = Shaker(
-        context,
-        load.im,
-        study.history,
-        {building: study.history.stop_factor * study.pushover.max_drift_pct},
-    )
+    stop_pct = study.history.stop_factor * study.pushover.max_drift_pct
+    shaker = Shaker(context, load.im, study.history, {building: stop_pct})
     records = list(shaker.motions)
     elastic = shaker.shake(
         [Shaking(building, name, rounded(load.design_g), nominal) for name in records], elastic=True
@@ -70,9 +66,8 @@ def check_load_model(
     _store_floors(context, building, load, dict(zip(records, elastic, strict=True)))
     scale = shaker.scale(building, records[0], load.design_g)
     first = shaker.motions[records[0]]
-    _store_trace(
-        context, study, building, load, Motion(first.dt_s, scale * first.acceleration_g), elastic[0]
-    )
+    scaled = Motion(first.dt_s, scale * first.acceleration_g)
+    _store_trace(context, study, building, load, scaled, elastic[0])
 
     sets: dict[str, list[tuple[str, Point | Table]]] = {
         "records": [(name, nominal) for name in records],
@@ -81,50 +76,35 @@ def check_load_model(
         "both": list(zip(records, points, strict=False)),
     }
     wanted = [
-        (source, level, *pair)
+        ((source, level), Shaking(building, record, level, frame))
         for source, pairs in sets.items()
         for level in levels_g
-        for pair in pairs
+        for record, frame in pairs
     ]
-    peaks = shaker.shake(
-        [Shaking(building, name, level, frame) for _, level, name, frame in wanted]
-    )
+    peaks = shaker.shake([shaking for _, shaking in wanted])
     grouped: dict[tuple[str, float], list[Peak]] = {}
-    for (source, level, _, _), peak in zip(wanted, peaks, strict=True):
-        grouped.setdefault((source, level), []).append(peak)
+    for (group, _), peak in zip(wanted, peaks, strict=True):
+        grouped.setdefault(group, []).append(peak)
     _store_history_demands(context, building, load, yield_g, grouped)
-    _store_points(
-        context,
-        study,
-        building,
-        nominal,
-        records,
-        {level: grouped["both", level] for level in levels_g},
-    )
+    by_level = {level: grouped["both", level] for level in levels_g}
+    _store_points(context, study, building, nominal, records, by_level)
     fit_record_groups(context, building, load.im, "mle", study.resamples, pooled=False)
 
 
 def _store_model_demands(
     context: RunContext, building: str, load: LoadModel, yield_g: float, levels_g: Sequence[float]
 ) -> None:
-    higher = (
-        np.linalg.norm(load.modal_sways_m(1.0)[1:, -1])
-        / load.peak_factor
-        / load.elastic_roof_m(1.0)
-    )
+    """Stores the mean and the scatter of the roof's displacement that the load model predicts."""
+    higher_modes_m = np.linalg.norm(load.modal_sways_m(1.0)[1:, -1])
+    higher_cov = higher_modes_m / load.peak_factor / load.elastic_roof_m(1.0)
     rows = []
     for level in levels_g:
         ductility = level / yield_g
         inelastic, factor = target_cov(ductility, 1.0), target_factor(ductility, 1.0)
-        rows.append(
-            {"building": building, "source": "model", "intensity_g": level, "ductility": ductility}
-            | {
-                "roof_m": factor * load.elastic_roof_m(level),
-                "displacement_ductility": factor * ductility,
-            }
-            | {"cov": math.hypot(inelastic, higher), "inelastic_cov": inelastic}
-        )
-    context.insert("roof_statistic", rows)
+        row = {"intensity_g": level, "roof_m": factor * load.elastic_roof_m(level)}
+        row |= {"ductility": ductility, "displacement_ductility": factor * ductility}
+        rows.append(row | {"cov": math.hypot(inelastic, higher_cov), "inelastic_cov": inelastic})
+    context.insert("roof_statistic", rows, building=building, source="model")
 
 
 def _store_history_demands(
@@ -134,29 +114,22 @@ def _store_history_demands(
     yield_g: float,
     grouped: dict[tuple[str, float], list[Peak]],
 ) -> None:
-    """Histories that collapsed or diverged have no peak, and are left out and counted. The
-    inelastic part of the scatter is what is left after that at the lowest intensity."""
+    """Stores the roof's mean and scatter in the histories, less any that collapsed or diverged,
+    which are counted. The inelastic scatter is the excess over that at the lowest intensity."""
     rows: list[dict[str, Any]] = []
     lowest: dict[str, float] = {}
     for (source, level), peaks in grouped.items():
-        roofs_m = np.array([peak.roof_m for peak in peaks if peak.whole])
-        row = {
-            "building": building,
-            "source": source,
-            "intensity_g": level,
-            "ductility": level / yield_g,
-        }
+        roofs_m = np.array([peak.roof_m for peak in peaks if peak.reached_end])
+        row = {"source": source, "intensity_g": level, "ductility": level / yield_g}
         row |= {"n": len(roofs_m), "n_excluded": len(peaks) - len(roofs_m)}
         if len(roofs_m):
-            row |= {
-                "roof_m": roofs_m.mean(),
-                "displacement_ductility": roofs_m.mean() / load.elastic_roof_m(yield_g),
-            }
+            row["roof_m"] = roofs_m.mean()
+            row["displacement_ductility"] = roofs_m.mean() / load.elastic_roof_m(yield_g)
         if len(roofs_m) > 1:
             cov = float(roofs_m.std(ddof=1) / roofs_m.mean())
             row |= {"cov": cov, "inelastic_cov": max(cov - lowest.setdefault(source, cov), 0.0)}
         rows.append(row)
-    context.insert("roof_statistic", rows)
+    context.insert("roof_statistic", rows, building=building)
 
 
 def _store_points(
@@ -169,42 +142,29 @@ def _store_points(
 ) -> None:
     points = []
     for level, peaks in by_level.items():
-        with context.database.read() as connection:
-            hinges = results_of(connection, "hinge_peak", [peak.analysis_id for peak in peaks])
+        hinges = context.results("hinge_peak", [peak.analysis_id for peak in peaks])
         for record, peak in zip(records, peaks, strict=True):
             for position, (name, limit) in enumerate(study.limit_states.items()):
                 pf = history_probability(nominal, limit, hinges[peak.analysis_id], peak.completed)
-                points.append(
-                    {
-                        "building": building,
-                        "record_group": GROUP,
-                        "record": record,
-                        "limit_state": name,
-                    }
-                    | {"position": position, "intensity_g": level, "pf": pf, "label": peak.label}
-                    | {"method": "no-result" if math.isnan(pf) else "history"}
-                )
-    context.insert("fragility_point", points)
+                point = {"record": record, "limit_state": name, "position": position}
+                point |= {"intensity_g": level, "pf": pf, "label": peak.label}
+                points.append(point | {"method": "no-result" if math.isnan(pf) else "history"})
+    context.insert("fragility_point", points, building=building, record_group=GROUP)
 
 
 def _store_floors(
     context: RunContext, building: str, load: LoadModel, peaks: dict[str, Peak]
 ) -> None:
-    """The floors at each record's largest roof movement, turned to point the same way. What the
-    first mode leaves of them, by its orthogonality to the others, is the higher modes' part."""
-    with context.database.read() as connection:
-        states = results_of(
-            connection, "floor_state", [peak.analysis_id for peak in peaks.values()]
-        )
+    """Stores the floors' state at each record's largest roof movement, turned to point one way. The
+    higher modes' part is what the first mode leaves, by its orthogonality to them."""
+    states = context.results("floor_state", [peak.analysis_id for peak in peaks.values()])
     first, masses_t = load.shapes[0], load.masses_t
     snapshots, sways, forces = [], [], []
     for record, peak in peaks.items():
-        if not peak.whole:
+        if not peak.reached_end:
             continue
-        sway_m, force_kn = (
-            np.array([row[key] for row in states[peak.analysis_id]])
-            for key in ("sway_m", "force_kn")
-        )
+        sway_m = np.array([row["sway_m"] for row in states[peak.analysis_id]])
+        force_kn = np.array([row["force_kn"] for row in states[peak.analysis_id]])
         sway_m, force_kn = np.sign(sway_m[-1]) * sway_m, np.sign(sway_m[-1]) * force_kn
         modal_mass = (masses_t * first**2).sum()
         columns = {
@@ -218,26 +178,18 @@ def _store_floors(
         forces.append(force_kn)
     context.insert("floor_snapshot", snapshots)
 
-    modal = {
-        "sway": load.modal_sways_m(load.design_g),
-        "force": load.modal_forces_kn(load.design_g),
-    }
-    sampled = {"sway": np.array(sways), "force": np.array(forces)}
-    sources = {
-        "model": {
-            k: (v[0], np.linalg.norm(v[1:], axis=0) / load.peak_factor) for k, v in modal.items()
-        }
-    }
-    if len(sways) > 1:
-        sources["records"] = {
-            k: (v.mean(axis=0), v.std(axis=0, ddof=1)) for k, v in sampled.items()
-        }
-    for source, moments in sources.items():
-        names = ("sway_m", "sway_sd_m", "force_kn", "force_sd_kn")
-        columns = dict(zip(names, [*moments["sway"], *moments["force"]], strict=True))
-        context.insert(
-            "floor_statistic", _by_floor(load, columns, building=building, source=source)
-        )
+    of_model: dict[str, Array] = {}
+    of_records: dict[str, Array] = {}
+    for mean, sd, modal, sampled in (
+        ("sway_m", "sway_sd_m", load.modal_sways_m(load.design_g), sways),
+        ("force_kn", "force_sd_kn", load.modal_forces_kn(load.design_g), forces),
+    ):
+        of_model |= {mean: modal[0], sd: np.linalg.norm(modal[1:], axis=0) / load.peak_factor}
+        if len(sampled) > 1:
+            of_records |= {mean: np.mean(sampled, axis=0), sd: np.std(sampled, axis=0, ddof=1)}
+    statistics = _by_floor(load, of_model, source="model")
+    statistics += _by_floor(load, of_records, source="records") if of_records else []
+    context.insert("floor_statistic", statistics, building=building)
 
 
 def _by_floor(load: LoadModel, columns: dict[str, Array], **shared: str) -> list[dict[str, Any]]:
@@ -256,39 +208,26 @@ def _store_trace(
     motion: Motion,
     peak: Peak,
 ) -> None:
-    """The first record's roof movement around its peak, beside that of each mode's oscillator.
-    Each mode has the Rayleigh damping that the frame gives it."""
-    with context.database.read() as connection:
-        trace = results_of(connection, "roof_point", [peak.analysis_id])[peak.analysis_id]
+    """Stores the first record's roof movement around its peak, beside that of each mode's
+    oscillator. Each mode has the Rayleigh damping that the frame gives it."""
+    trace = context.results("roof_point", [peak.analysis_id])[peak.analysis_id]
     if not trace:
         return
     peak_s = max(trace, key=lambda row: abs(row["roof_m"]))["time_s"]
     near = [row for row in trace if abs(row["time_s"] - peak_s) <= TRACE_S]
-    times_s, record_s = (
-        np.array([row["time_s"] for row in near]),
-        motion.dt_s * np.arange(len(motion.acceleration_g)),
-    )
-    series = {
-        "frame": np.array([row["roof_m"] for row in near]),
-        "sum of modes": np.zeros(len(near)),
-    }
+    times_s = np.array([row["time_s"] for row in near])
+    record_s = motion.dt_s * np.arange(len(motion.acceleration_g))
+    series = {"frame": np.array([row["roof_m"] for row in near])}
+    series["sum of modes"] = np.zeros(len(near))
     for index, period_s in enumerate(load.periods_s):
         damping = rayleigh_damping(study.history.damping_ratio, load.periods_s[0], period_s)
         oscillator_m = np.interp(times_s, record_s, motion.oscillator_m(period_s, damping))
         series["sum of modes"] += load.shapes[index, -1] * oscillator_m
         if index < MODES_TRACED:
             series[f"mode {index + 1}"] = oscillator_m
-    context.insert(
-        "modal_trace",
-        [
-            {
-                "building": building,
-                "series": name,
-                "step": row["step"],
-                "time_s": row["time_s"],
-                "displacement_m": value,
-            }
-            for name, values in series.items()
-            for row, value in zip(near, values, strict=True)
-        ],
-    )
+    steps = [
+        {"series": name, "step": row["step"], "time_s": row["time_s"], "displacement_m": value}
+        for name, values in series.items()
+        for row, value in zip(near, values, strict=True)
+    ]
+    context.insert("modal_trace", steps, building=building)

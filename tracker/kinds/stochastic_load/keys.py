@@ -38,7 +38,7 @@ class Spectrum(Spec):
         return self
 
     def at(self, period_s: float) -> float:
-        """In g. Beyond a table's last period the displacement, not the acceleration, is constant."""
+        """The spectral acceleration in g. Beyond a table's end the displacement stays constant."""
         if self.type and self.ground and self.ag_g:
             return self.ag_g * en1998_shape(period_s, self.type, self.ground)
         beyond = max(period_s / self.periods_s[-1], 1.0)
@@ -81,8 +81,9 @@ class DynamicCheck(Spec):
 
 
 class PushoverFragilityStudy(Study):
-    """`pushovers` are a Latin hypercube of the variables and of one standard normal for each higher
-    mode, whose forces are divided by `peak_factor`."""
+    """Fragility curves of a steel frame from pushovers under a stochastic load. `pushovers` are a
+    Latin hypercube of the variables and of one standard normal for each higher mode, whose forces
+    are divided by `peak_factor`."""
 
     kind: Literal["pushover-fragility"]
     spectrum: Spectrum
@@ -105,28 +106,23 @@ class PushoverFragilityStudy(Study):
             raise SpecError("is missing; a fragility study needs at least one.", "buildings")
         for name, building in self.buildings.items():
             if not isinstance(building, SteelFrame):
-                raise SpecError(
-                    "must be a steel-frame, whose hinges this kind checks.", "buildings", name
-                )
+                message = "must be a steel-frame, whose hinges this kind checks."
+                raise SpecError(message, "buildings", name)
             if taken := set(building.variables) & set(self.higher_modes(name)):
-                raise SpecError(
-                    "is the name of a higher mode's own variable.", "variables", taken.pop()
-                )
+                message = "is the name of a higher mode's own variable."
+                raise SpecError(message, "variables", taken.pop())
             if not self.variables_of(name):
-                raise SpecError(
-                    "has one storey and no random variable, so nothing to sample.",
-                    "buildings",
-                    name,
-                )
+                message = "has one storey and no random variable, so nothing to sample."
+                raise SpecError(message, "buildings", name)
         require_own_model(self, self.history.damping, "history", "damping")
         if max(self.check.records, self.check.material_samples) > self.pushovers:
             raise SpecError("takes its frames from the pushovers, so cannot have more.", "check")
         return self
 
     def higher_modes(self, building: str) -> list[str]:
-        return [
-            f"mode_{number}" for number in range(2, (self.buildings[building].size()[0] or 0) + 1)
-        ]
+        """The names of the random variables that scale the modes above the first."""
+        storeys = self.buildings[building].size()[0] or 0
+        return [f"mode_{number}" for number in range(2, storeys + 1)]
 
     def variables_of(self, building: str) -> dict[str, Variable]:
         modes = dict.fromkeys(self.higher_modes(building), STANDARD_NORMAL) if building else {}

@@ -1,5 +1,5 @@
-"""The kind `pushover-fragility`. A load pattern's shape does not change with intensity, so one
-pushover of each sample serves every intensity, and only cheap sampling is done on top."""
+"""The steps of a study under a stochastic load. A load pattern's shape does not change with
+intensity, so one pushover of each sample serves every intensity."""
 
 import math
 import warnings
@@ -34,7 +34,10 @@ NEGLIGIBLE_PF = 1e-6
 
 
 @dataclass(frozen=True)
-class Pushed:
+class PushedSample:
+    """One sample's pushover. `overstrength` is its yield strength over the nominal frame's."""
+
+    label: str
     curve: DemandCurve | None
     overstrength: float
 
@@ -43,48 +46,34 @@ def execute(context: RunContext, study: PushoverFragilityStudy) -> None:
     store_artificial_records(context, study)
     for name, building in study.buildings.items():
         load = load_model(context, study, name)
-        points = context.samples(name, partial(median_and_hypercube, study, name, study.pushovers))[
-            1:
-        ]
+        draw = partial(median_and_hypercube, study, name, study.pushovers)
+        points = context.samples(name, draw)[1:]
         nominal = building.realise().model
         nominal["steel"]["overstrength"] = 1.0
         requests = [_request(study, name, load, point) for point in points]
-        plain = {
-            "model": nominal,
-            "load_pattern": "first-mode",
-            "options": study.pushover.for_solver(),
-        }
+        options = study.pushover.for_solver()
+        plain = {"model": nominal, "load_pattern": "first-mode", "options": options}
         link = {"building": name, "load_pattern": "first-mode"}
         nominal_id, *ids = context.evaluate(
             [Request("pushover", plain, f"{name} / nominal", link), *requests]
         )
         yield_g = _first_yield_g(context, name, nominal_id, load)
-        steels = [request.inputs["model"]["steel"] for request in requests]
-        pushed = [
-            Pushed(curve, steel["overstrength"] * steel["fy_mpa"] / nominal["steel"]["fy_mpa"])
-            for curve, steel in zip(demand_curves(context, nominal, ids), steels, strict=True)
-        ]
+        pushed = []
+        for request, curve in zip(requests, demand_curves(context, nominal, ids), strict=True):
+            steel = request.inputs["model"]["steel"]
+            overstrength = steel["overstrength"] * steel["fy_mpa"] / nominal["steel"]["fy_mpa"]
+            pushed.append(PushedSample(request.label, curve, overstrength))
         for position, (state, limit) in enumerate(study.limit_states.items()):
-            place = {
-                "building": name,
-                "record_group": GROUP,
-                "limit_state": state,
-                "position": position,
-            }
-            labels = [request.label for request in requests]
-            _store_fragility(context, study, place, limit, load, yield_g, pushed, labels)
+            place = {"building": name, "limit_state": state, "position": position}
+            _store_fragility(context, study, place, limit, load, yield_g, pushed)
         check_load_model(context, study, name, load, yield_g, nominal, points)
 
 
 def count_analyses(study: PushoverFragilityStudy) -> dict[str, int]:
     check = study.check
-    histories = check.records + (2 * check.records + check.material_samples) * len(
-        check.ductilities
-    )
-    counts = {
-        "pushover": 1 + study.pushovers,
-        "response-history": histories if check.records else 0,
-    }
+    inelastic = (2 * check.records + check.material_samples) * len(check.ductilities)
+    histories = check.records + inelastic if check.records else 0
+    counts = {"pushover": 1 + study.pushovers, "response-history": histories}
     return {procedure: count * len(study.buildings) for procedure, count in counts.items()}
 
 
@@ -92,11 +81,8 @@ def _request(
     study: PushoverFragilityStudy, building: str, load: LoadModel, point: Point
 ) -> Request:
     request = pushover_request(study, building, "stochastic", point, study.pushover.for_solver())
-    return replace(
-        request,
-        inputs={**request.inputs, "mode_accelerations": load.accelerations(point)},
-        cost=30.0,
-    )
+    inputs = {**request.inputs, "mode_accelerations": load.accelerations(point)}
+    return replace(request, inputs=inputs, cost=30.0)
 
 
 def _first_yield_g(context: RunContext, building: str, analysis_id: str, load: LoadModel) -> float:
@@ -115,25 +101,22 @@ def _store_fragility(
     limit: HingeLimit,
     load: LoadModel,
     yield_g: float,
-    pushed: Sequence[Pushed],
-    labels: Sequence[str],
+    pushed: Sequence[PushedSample],
 ) -> None:
+    place = place | {"record_group": GROUP}
     points, by_pushover = [], []
     for level in study.intensities_g:
-        stream = context.stream("targets", repr(level))
-        means, columns = _sample(
-            study, limit, pushed, load.elastic_roof_m(level), level / yield_g, stream
-        )
-        notes = [columns.pop("note")]
-        if np.mean([level / yield_g > VALID_UP_TO * each.overstrength for each in pushed]) > 0:
+        stream, ductility = context.stream("targets", repr(level)), level / yield_g
+        elastic_m = load.elastic_roof_m(level)
+        means, columns = _sample_targets(study, limit, pushed, elastic_m, ductility, stream)
+        notes = [columns["note"]]
+        if any(ductility > VALID_UP_TO * each.overstrength for each in pushed):
             notes.append(f"Beyond the load model's range of {VALID_UP_TO:g} times first yield.")
         points.append(
-            place
-            | columns
-            | {"record": "", "intensity_g": level, "note": " ".join(filter(None, notes)) or None}
+            columns | {"intensity_g": level, "note": " ".join(filter(None, notes)) or None}
         )
         by_pushover.append(means)
-    stored = context.insert("fragility_point", points)
+    stored = context.insert("fragility_point", points, **place, record="")
     if flagged := [f"{point['intensity_g']:g}" for point in points if point["note"]]:
         context.warn(
             "noted-results",
@@ -141,25 +124,19 @@ def _store_fragility(
             place["building"],
         )
     matrix, levels_g = np.array(by_pushover).T, np.array(study.intensities_g)
-    inputs = [{"fragility_point_id": row["id"]} for row in stored] + [
-        {"label": label} for label in labels
-    ]
+    inputs = [{"fragility_point_id": row["id"]} for row in stored]
+    inputs += [{"label": each.label} for each in pushed]
     for method in METHODS:
         fit = fit_fragility(method, levels_g, matrix, study.resamples, context.stream("bootstrap"))
         columns = {"im": load.im, "method": method, "preferred": method == "mle", "n": len(pushed)}
-        store_fragility_model(
-            context,
-            place | columns | {"n_excluded": np.isnan(matrix).sum()},
-            fit,
-            inputs,
-            levels_g[-1],
-        )
+        columns["n_excluded"] = np.isnan(matrix).sum()
+        store_fragility_model(context, place | columns, fit, inputs, levels_g[-1])
 
 
-def _sample(
+def _sample_targets(
     study: PushoverFragilityStudy,
     limit: HingeLimit,
-    pushed: Sequence[Pushed],
+    pushed: Sequence[PushedSample],
     elastic_m: float,
     ductility: float,
     stream: Stream,
@@ -179,10 +156,8 @@ def _sample(
         drawn = batch = drawn + batch
         means, known = sums / drawn, ~np.isnan(sums)
         if not known.any():
-            return means, {
-                "method": "no-result",
-                "note": "No pushover reaches this intensity's targets.",
-            }
+            note = "No pushover reaches this intensity's targets."
+            return means, {"method": "no-result", "note": note}
         pf = float(means[known].mean())
         variances = np.maximum(squares[known] / drawn - means[known] ** 2, 0)
         cov = math.sqrt(variances.sum() / (drawn - 1)) / known.sum() / pf if pf else 0.0
@@ -191,15 +166,13 @@ def _sample(
             break
     with warnings.catch_warnings(action="ignore"):
         between = means[known].std(ddof=1) / math.sqrt(known.sum()) / pf if pf else None
-    columns = {
+    return means, {
         "method": "sampled",
         "pf": min(pf, 1.0),
         "cov": cov,
         "pushover_cov": between,
         "trials": drawn * known.sum(),
-    }
-    return means, columns | {
-        "note": None if is_enough else "Sampling stopped at its limit, short of the CoV asked for."
+        "note": None if is_enough else "Sampling stopped at its limit, short of the CoV asked for.",
     }
 
 
