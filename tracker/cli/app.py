@@ -37,12 +37,12 @@ RunNames = Annotated[
 def command(
     example: str, name: str | None = None, group: typer.Typer = app
 ) -> Callable[[Function], Function]:
+    """Registers a command, with an example at the foot of its help."""
     return group.command(name, epilog=f"\b\nExample: seistrack {example}")
 
 
 def tracker_of(context: typer.Context) -> Tracker:
-    tracker: Tracker = context.obj
-    return tracker
+    return context.obj
 
 
 def _print_version(asked: bool) -> None:
@@ -105,7 +105,7 @@ def main() -> None:
 
 
 class _CurrentStderr(logging.Handler):
-    """A progress bar replaces sys.stderr while it shows, to print above itself."""
+    """Logs to whatever sys.stderr is now: a progress bar replaces it, to print above itself."""
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
@@ -125,6 +125,7 @@ def _set_up_output() -> None:
 
 
 def _shared_options_first(arguments: list[str]) -> list[str]:
+    """Moves --home and --db before the command, which is the only place that Typer takes them."""
     shared: list[str] = []
     rest: list[str] = []
     words = iter(arguments)

@@ -104,11 +104,7 @@ def upgrade(context: typer.Context) -> None:
 def doctor(context: typer.Context) -> None:
     """Diagnose the install."""
     findings = tracker_of(context).doctor()
-    print_rows(
-        [
-            {"part": f.part, "state": "ok" if f.ok else "PROBLEM", "detail": f.detail}
-            for f in findings
-        ]
-    )
+    state = {True: "ok", False: "PROBLEM"}
+    print_rows([{"part": f.part, "state": state[f.ok], "detail": f.detail} for f in findings])
     if not all(finding.ok for finding in findings):
         raise typer.Exit(1)

@@ -16,7 +16,7 @@ from tracker.formats.tabular import text_table, write_csv, write_json
 from tracker.report.queries import named_query
 
 LINEAGE_ROWS = 12
-LINEAGE_NOISE = (
+UNSHOWN_COLUMNS = (
     "checksum",
     "checksum_sum",
     "row_count",
@@ -87,10 +87,8 @@ def sql(
     if named is not None:
         chosen = named_query(named)
         query, parameters = chosen.sql, chosen.parameters(parameters)
-    with tracker.stream(sys.stdin.read() if query == "-" else query or "", parameters) as (
-        columns,
-        rows,
-    ):
+    text = sys.stdin.read() if query == "-" else query or ""
+    with tracker.stream(text, parameters) as (columns, rows):
         if form == Format.table:
             sys.stdout.writelines(f"{line}\n" for line in text_table(columns, rows, ".6g"))
         else:
@@ -150,7 +148,7 @@ def why(
     """Trace a row to its samples, building, study and environment."""
     for name, frame in tracker_of(context).why(table, row_id).items():
         rows = [
-            {key: shorten(value) for key, value in row.items() if key not in LINEAGE_NOISE}
+            {key: shorten(value) for key, value in row.items() if key not in UNSHOWN_COLUMNS}
             for row in records(frame.dropna(axis="columns", how="all"))
         ]
         cut = not in_full and len(rows) > LINEAGE_ROWS

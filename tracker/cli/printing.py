@@ -7,12 +7,10 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from tracker.formats.tabular import text_table
-from tracker.results import Inspection, Summary
+from tracker.results import Change, Inspection, Summary
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from tracker.results import Change
 
 MOST_CHANGES_PER_TABLE = 8
 LONGEST_CELL = 90
@@ -25,7 +23,7 @@ def print_rows(rows: Sequence[Mapping[str, Any]], spec: str | None = None) -> No
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """Missing values as None, which pandas holds as NaN."""
+    """A frame's rows as dicts, with None where pandas has NaN."""
     whole = frame.astype(object).where(frame.notna(), None)
     return [{str(k): v for k, v in row.items()} for row in whole.to_dict("records")]
 
@@ -62,20 +60,18 @@ def print_inspection(inspection: Inspection) -> None:
 
 
 def print_changes(title: str, changes: Sequence[Change], *, in_full: bool = True) -> None:
-    """Unless `in_full`, the largest few of each table. Numbers come before missing rows."""
+    """Prints changes: all, or the largest few of each table, with numbers before missing rows."""
     print(f"\n{title}: {len(changes) or 'no'} change{'s' * (len(changes) != 1)}")
     counts: Counter[str] = Counter()
     rows = []
-    for change in (
-        changes if in_full else sorted(changes, key=lambda c: (c.table, -(c.relative or 0)))
-    ):
+    ordered = changes if in_full else sorted(changes, key=lambda c: (c.table, -(c.relative or 0)))
+    for change in ordered:
         counts[change.table] += 1
         if in_full or counts[change.table] <= MOST_CHANGES_PER_TABLE:
             plain = change.table in ("study_input", "environment")
             place = (change.row or change.column) if plain else change.place
-            rows.append(
-                {"what": place, "first": shorten(change.first), "second": shorten(change.second)}
-            )
+            first, second = shorten(change.first), shorten(change.second)
+            rows.append({"what": place, "first": first, "second": second})
     print_rows(rows, ".6g")
     more = {table: count for table, count in counts.items() if count > MOST_CHANGES_PER_TABLE}
     if more and not in_full:

@@ -30,7 +30,7 @@ def demo(
 ) -> None:
     """Run a small real study and write its report."""
     tracker = tracker_of(context)
-    with _resumable():
+    with _hint_on_interrupt():
         run, page = tracker.demo(output)
     print_summary(tracker.show(run))
     print(f"\nOpen the report: {page.resolve().as_uri()}\n\nTry next:")
@@ -84,7 +84,7 @@ def inspect(
 ) -> None:
     """Show how a study's buildings are understood, and draw their modes."""
     found = tracker_of(context).inspect(
-        study, building=building, quick=quick, overrides=_parsed(overrides), output=output
+        study, building=building, quick=quick, overrides=_parse_overrides(overrides), output=output
     )
     for number, (name, inspection) in enumerate(found.items()):
         print("\n" * bool(number) + name)
@@ -96,7 +96,7 @@ def validate(
     context: typer.Context, study: StudyName, quick: Quick = False, overrides: Overrides = None
 ) -> None:
     """Check a study and count its analyses."""
-    plan = tracker_of(context).validate(study, quick=quick, overrides=_parsed(overrides))
+    plan = tracker_of(context).validate(study, quick=quick, overrides=_parse_overrides(overrides))
     counts = ", ".join(f"{count} {procedure}" for procedure, count in plan.analyses.items())
     print(f"{plan.study} is a valid {plan.kind} study.")
     print(f"Buildings: {', '.join(plan.buildings) or 'none'}")
@@ -115,11 +115,11 @@ def run(
 ) -> None:
     """Run a study, or carry on an unfinished run of it."""
     tracker = tracker_of(context)
-    with _resumable():
+    with _hint_on_interrupt():
         finished = tracker.run(
             study,
             quick=quick,
-            overrides=_parsed(overrides),
+            overrides=_parse_overrides(overrides),
             jobs=jobs,
             scheduler=scheduler,
             mirror=not no_mlflow,
@@ -183,9 +183,7 @@ def risk(
         "annual_rate",
         "probability_50_years",
     ]
-    print_rows(
-        [{key: row[key] for key in shown} for row in records(tracker_of(context).risk(run, hazard))]
-    )
+    print_rows(records(tracker_of(context).risk(run, hazard).reindex(columns=shown)))
 
 
 @command("pool capacity-lhs my-study --building rc3 --building school")
@@ -198,19 +196,18 @@ def pool(
 ) -> None:
     """Fit across the results of several runs and buildings."""
     tracker = tracker_of(context)
-    print_summary(
-        tracker.show(tracker.pool(*runs, buildings=building or (), name=name, mirror=not no_mlflow))
-    )
+    pooled = tracker.pool(*runs, buildings=building or (), name=name, mirror=not no_mlflow)
+    print_summary(tracker.show(pooled))
 
 
-def _parsed(overrides: list[str] | None) -> dict[str, Any]:
+def _parse_overrides(overrides: list[str] | None) -> dict[str, Any]:
     from tracker.spec.loading import parse_override
 
     return dict(map(parse_override, overrides or []))
 
 
 @contextmanager
-def _resumable() -> Iterator[None]:
+def _hint_on_interrupt() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:

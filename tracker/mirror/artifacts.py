@@ -16,17 +16,17 @@ SOFTWARE = ("seistrack", "code_commit", "packages")
 def log_artifacts(
     client: Any, experiment_id: str, parent: str, database: Database, run: Record
 ) -> None:
-    """Drawing would take most of a run that the cache answers. So figures are copied from an
-    earlier run that had the same study, analyses and software."""
+    """Attaches a run's files to its MLflow parent. Drawing would take most of a cached run's time,
+    so figures are copied from an earlier run with the same study, analyses and software."""
     figures = {f"{name}.png": each for name, each in definitions_of(run).items() if each.layers}
-    origin = _origin(database, run)
+    figures_hash = _figures_hash(database, run)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text(run["study_file"], encoding="utf-8")
         Path(folder, "study.json").write_text(run["study_definition"], encoding="utf-8")
         if warnings := warnings_of(database, run["run_id"]):
             lines = "".join(f"[{row['code']}] {row['text']}\n" for row in warnings)
             Path(folder, "warnings.txt").write_text(lines, encoding="utf-8")
-        same = f"tags.`{FIGURES_TAG}` = '{origin}'"
+        same = f"tags.`{FIGURES_TAG}` = '{figures_hash}'"
         for twin in client.search_runs([experiment_id], same, max_results=1):
             for file in client.list_artifacts(twin.info.run_id):
                 if figures.pop(file.path, None):
@@ -37,12 +37,12 @@ def log_artifacts(
 
                 save_figure(filled, Path(folder, name))
         client.log_artifacts(parent, folder)
-    client.set_tag(parent, FIGURES_TAG, origin)
+    client.set_tag(parent, FIGURES_TAG, figures_hash)
 
 
-def _origin(database: Database, run: Record) -> str:
-    """All that a run's figures follow from. Code with changes of its own is like no other."""
+def _figures_hash(database: Database, run: Record) -> str:
+    """A hash of all that a run's figures follow from. Uncommitted code matches no other run."""
     query = "SELECT label, analysis_id FROM v_analysis WHERE run_id = :id ORDER BY label"
-    own = run["run_id"] if run["code_dirty"] else None
+    unique = run["run_id"] if run["code_dirty"] else None
     software = [run[key] for key in SOFTWARE]
-    return digest([run["study_hash"], database.select(query, id=run["run_id"]), software, own])
+    return digest([run["study_hash"], database.select(query, id=run["run_id"]), software, unique])

@@ -1,4 +1,4 @@
-"""Where MLflow keeps its copy, and how to reach it quietly."""
+"""Where MLflow keeps its copy, and the settings that turn off its telemetry and its chatter."""
 
 import os
 import sqlite3
@@ -22,7 +22,7 @@ ARTIFACTS = "mlflow-artifacts"
 
 @dataclass(frozen=True)
 class Location:
-    """`artifacts` is None for a server, which has its own place for them."""
+    """MLflow's tracking store. `artifacts` is None for a server, which keeps them itself."""
 
     uri: str
     artifacts: Path | None
@@ -33,30 +33,29 @@ class Location:
 
     @property
     def shown(self) -> str:
-        """Without a password."""
+        """The address without its password, fit to print."""
         parts = urlsplit(self.uri)
         return self.uri.replace(parts.netloc, parts.netloc.rpartition("@")[2]).partition("?")[0]
 
 
 def locate(home: Path) -> Location:
-    """`MLFLOW_TRACKING_URI`, or else a database of MLflow's own in the home."""
+    """Finds MLflow's store: `MLFLOW_TRACKING_URI`, or else a database of its own in the home."""
     uri = os.environ.get("MLFLOW_TRACKING_URI")
     if uri and not uri.startswith(("sqlite", "postgresql", "mysql", "mssql")):
         return Location(uri, None)
-    return Location(
-        uri or f"sqlite:///{quote((home / 'mlflow.db').as_posix(), safe='/: ')}", home / ARTIFACTS
-    )
+    in_home = f"sqlite:///{quote((home / 'mlflow.db').as_posix(), safe='/: ')}"
+    return Location(uri or in_home, home / ARTIFACTS)
 
 
 def apply_settings() -> None:
-    """Call before importing MLflow. A user's own settings stay."""
+    """Sets MLflow's variables, but for those that the user has set. Call it before the import."""
     for name, value in SETTINGS.items():
         os.environ.setdefault(name, value)
 
 
 def follow_move(home: Path) -> None:
-    """MLflow stores absolute artifact paths and has no call to change them. After the home is
-    moved or copied they would show nothing, and logging would make the old folder again."""
+    """Points MLflow's artifact paths at the home, in case that was moved or copied. They are
+    absolute, and MLflow has no call to change them: it would show nothing and remake the folder."""
     if not (store := home / "mlflow.db").exists():
         return
     root, marker = (home / ARTIFACTS).as_uri(), f"/{ARTIFACTS}"

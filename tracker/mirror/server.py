@@ -24,7 +24,7 @@ START_LIMIT_S = 180
 
 
 def landing_page(database: Database, base: str, run_id: str | None) -> str:
-    """One run, or the latest study's table of runs. Left to itself, MLflow opens its GenAI view."""
+    """The address of a run, or of the latest study's table. MLflow would open its GenAI view."""
     query = "SELECT * FROM v_run WHERE mlflow_run_id IS NOT NULL ORDER BY started_at DESC"
     page = ""
     if runs := [run for run in database.select(query) if run_id in (None, run["run_id"])]:
@@ -54,18 +54,8 @@ def serve(
     if location.is_server:
         yield location.shown
         return
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "mlflow",
-        "server",
-        "--host",
-        LOOPBACK,
-        "--port",
-        str(port),
-    ]
-    command += ["--workers", "1", "--no-serve-artifacts"]
+    command = [sys.executable, "-P", "-m", "mlflow", "server"]
+    command += ["--host", LOOPBACK, "--port", str(port), "--workers", "1", "--no-serve-artifacts"]
     if location.artifacts is not None:
         command += ["--default-artifact-root", location.artifacts.as_uri()]
     settings = {

@@ -18,17 +18,17 @@ from tracker.names import slug
 from tracker.store import rows
 from tracker.store.database import Database, Record
 
-RUN_TAG, WHOLE_TAG = "seistrack.run_id", "seistrack.complete"
+RUN_TAG, COMPLETE_TAG = "seistrack.run_id", "seistrack.complete"
 NOTE_TAG, WARNINGS_TAG = "mlflow.note.content", "seistrack.warnings"
 LONGEST_TAG = 4000
 log = logging.getLogger(__name__)
 
 
 def sync_runs(database: Database, home: Path, runs: Sequence[Record]) -> int:
-    """Returns how many runs MLflow did not have. Raises SeistrackError if it cannot be reached."""
+    """Mirrors runs, and returns how many were new. Raises SeistrackError if MLflow fails."""
     location = locate(home)
     added = 0
-    with _failures(location):
+    with _one_line_errors(location):
         home.mkdir(parents=True, exist_ok=True)
         # MLflow can neither make its store nor name an experiment from two processes at once.
         with FileLock(home / "mlflow.lock"):
@@ -36,7 +36,7 @@ def sync_runs(database: Database, home: Path, runs: Sequence[Record]) -> int:
             client = _client(location)
             for run in runs:
                 experiment_id = _experiment(client, location, run["study"])
-                mlflow_run_id = _whole_copy(client, experiment_id, run["run_id"])
+                mlflow_run_id = _complete_copy(client, experiment_id, run["run_id"])
                 if mlflow_run_id is None:
                     mlflow_run_id = _copy(client, experiment_id, database, run)
                     added += 1
@@ -59,7 +59,7 @@ def _client(location: Location) -> Any:
 
 
 @contextlib.contextmanager
-def _failures(location: Location) -> Iterator[None]:
+def _one_line_errors(location: Location) -> Iterator[None]:
     quiet = [logging.getLogger(name) for name in ("mlflow", "urllib3")]
     levels = [logger.level for logger in quiet]
     try:
@@ -89,13 +89,12 @@ def _experiment(client: Any, location: Location, study: str) -> str:
     return str(found.experiment_id)
 
 
-def _whole_copy(client: Any, experiment_id: str, run_id: str) -> str | None:
-    """The parent of a complete copy. The pieces of an incomplete one are deleted."""
-    copies = client.search_runs(
-        [experiment_id], f"tags.`{RUN_TAG}` = '{run_id}'", max_results=50_000
-    )
+def _complete_copy(client: Any, experiment_id: str, run_id: str) -> str | None:
+    """Finds the MLflow parent of a run's complete copy, or deletes the pieces of a partial one."""
+    of_run = f"tags.`{RUN_TAG}` = '{run_id}'"
+    copies = client.search_runs([experiment_id], of_run, max_results=50_000)
     for copy in copies:
-        whole = copy.data.tags.get(WHOLE_TAG) == str(len(copies))
+        whole = copy.data.tags.get(COMPLETE_TAG) == str(len(copies))
         if whole and client.list_artifacts(copy.info.run_id):
             return str(copy.info.run_id)
     for copy in copies:
@@ -113,15 +112,15 @@ def _copy(client: Any, experiment_id: str, database: Database, run: Record) -> s
         "seistrack.rerun_of": run["parent_run_id"],
         "seistrack.verdict": run["verdict"],
     }
-    parent = _log(client, experiment_id, run, cases.parent, tags | about)
+    parent = _log_run(client, experiment_id, run, cases.parent, tags | about)
     for case in cases.children.values():
-        _log(client, experiment_id, run, case, tags | {"mlflow.parentRunId": parent})
+        _log_run(client, experiment_id, run, case, tags | {"mlflow.parentRunId": parent})
     log_artifacts(client, experiment_id, parent, database, run)
-    client.set_tag(parent, WHOLE_TAG, str(1 + len(cases.children)))
+    client.set_tag(parent, COMPLETE_TAG, str(1 + len(cases.children)))
     return parent
 
 
-def _log(client: Any, experiment_id: str, run: Record, case: Case, tags: dict[str, Any]) -> str:
+def _log_run(client: Any, experiment_id: str, run: Record, case: Case, tags: dict[str, Any]) -> str:
     from mlflow.entities import Metric, Param
 
     start, end = (

@@ -13,7 +13,7 @@ MARGIN_M = 0.8
 
 @dataclass(frozen=True)
 class Drawing:
-    """`lines` are (x1, y1, x2, y2, thickness), in pixels from the top left."""
+    """A building's elevation. `lines` are (x1, y1, x2, y2, thickness), in pixels from top left."""
 
     building: Record
     width: float
@@ -22,7 +22,7 @@ class Drawing:
 
 
 def draw_buildings(buildings: list[Record]) -> list[Drawing]:
-    """Buildings that are not frames of storeys and bays have no drawing."""
+    """Draws those buildings that are frames of storeys and bays."""
     framed = [b for b in buildings if "bays_m" in json.loads(b["definition"])][:MOST_DRAWINGS]
     if not framed:
         return []
@@ -34,13 +34,8 @@ def _elevation(building: Record, scale: float) -> Drawing:
     frame = json.loads(building["definition"])
     if "column" in frame:
         # A space frame is drawn as one of its frames along the load.
-        sections = {name: frame[name] for name in ("column", "beam")}
-        frame |= {
-            "sections": sections,
-            "columns": ["column"],
-            "beams": ["beam"],
-            "rigid_joints": False,
-        }
+        frame["sections"] = {name: frame[name] for name in ("column", "beam")}
+        frame |= {"columns": ["column"], "beams": ["beam"], "rigid_joints": False}
     joints = joint_positions_m(frame)
     right, top = max(joints.values())
 

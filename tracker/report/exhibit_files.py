@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tracker.formats.tabular import display, latex_table, latex_text, numeric_columns, write_csv
-from tracker.report.exhibits import Filled
+from tracker.report.exhibits import FilledExhibit
 from tracker.report.figures import save_figure
 from tracker.store.database import Record
 
@@ -34,39 +34,41 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenExhibit:
+    """An exhibit as its page shows it, with the suffixes of the files written for it."""
+
     name: str
     heading: str
-    filled: Filled
+    filled: FilledExhibit
     suffixes: list[str]
     grid: Grid | None
 
 
-def write_exhibit(filled: Filled, folder: Path) -> Written:
+def write_exhibit(filled: FilledExhibit, folder: Path) -> WrittenExhibit:
     exhibit, name = filled.exhibit, filled.name
     number = re.fullmatch(r"(table|figure)-(\d+)", name)
     heading = f"{number[1].title()} {number[2]}. {exhibit.title}" if number else exhibit.title
     if filled.is_empty:
-        return Written(name, heading, filled, [], None)
+        return WrittenExhibit(name, heading, filled, [], None)
     _write_rows(filled, folder / f"{name}.csv")
     caption = f"{exhibit.title}. {exhibit.caption}".strip()
     if exhibit.sql:
         grid = Grid.of(filled.results[0], exhibit.headers, exhibit.formats)
         latex = latex_table(caption, grid.headers, grid.cells, grid.right)
-        written = Written(name, heading, filled, ["csv", "tex"], grid)
+        written = WrittenExhibit(name, heading, filled, ["csv", "tex"], grid)
     else:
         save_figure(filled, folder / f"{name}.png", folder / f"{name}.pdf")
         latex = (
             f"\\begin{{figure}}\n\\centering\n\\includegraphics[width=\\linewidth]{{{name}.pdf}}\n"
             f"\\caption{{{latex_text(caption)}}}\n\\end{{figure}}\n"
         )
-        written = Written(name, heading, filled, ["csv", "tex", "png", "pdf"], None)
+        written = WrittenExhibit(name, heading, filled, ["csv", "tex", "png", "pdf"], None)
     (folder / f"{name}.tex").write_text(latex, encoding="utf-8")
     return written
 
 
-def _write_rows(filled: Filled, path: Path) -> None:
-    """A figure's layers go into one file, told apart by a `layer` column."""
+def _write_rows(filled: FilledExhibit, path: Path) -> None:
+    """Writes an exhibit's CSV. A figure's layers share the file, told apart by a `layer` column."""
     rows = filled.results[0]
     if len(filled.results) > 1:
         rows = [{"layer": n, **row} for n, layer in enumerate(filled.results, 1) for row in layer]

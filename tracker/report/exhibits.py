@@ -1,10 +1,10 @@
-"""Exhibit definitions: the queries behind each table and figure, and how to show their rows."""
+"""Exhibits, the tables and figures of a report: their queries, and how to show the rows."""
 
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -65,7 +65,7 @@ class Exhibit(BaseModel):
 
 
 @dataclass(frozen=True)
-class Filled:
+class FilledExhibit:
     """An exhibit with the rows of each of its queries."""
 
     name: str
@@ -77,8 +77,8 @@ class Filled:
         return not self.results[0]
 
 
-def exhibits_of(database: Database, run: Record) -> list[Filled]:
-    """All of a paper's exhibits, or those of the run's kind that apply."""
+def exhibits_of(database: Database, run: Record) -> list[FilledExhibit]:
+    """Fills all the exhibits of a run's paper, or else those of its kind that have rows."""
     filled = [fill(database, *each, run_id=run["run_id"]) for each in definitions_of(run).items()]
     return [each for each in filled if definitions(run["exhibits"]) or not each.is_empty]
 
@@ -88,29 +88,26 @@ def definitions_of(run: Record) -> dict[str, Exhibit]:
     return definitions(run["exhibits"]) or definitions(run["kind"])
 
 
-def fill(database: Database, name: str, exhibit: Exhibit, **parameters: Any) -> Filled:
-    results = [database.select(sql, **parameters) for sql in exhibit.queries]
+def fill(database: Database, name: str, exhibit: Exhibit, run_id: str) -> FilledExhibit:
+    results = [database.select(sql, run_id=run_id) for sql in exhibit.queries]
     if exhibit.optional and results[0]:
         empty = [key for key in exhibit.optional if all(row[key] is None for row in results[0])]
         results = [[{k: v for k, v in row.items() if k not in empty} for row in results[0]]]
-    return Filled(name, exhibit, results)
+    return FilledExhibit(name, exhibit, results)
 
 
-def overlays(database: Database, runs: Mapping[str, str]) -> list[Filled]:
-    """The figures of overlay.toml that two or more runs have rows for. `runs` has their ids by name."""
+def overlays(database: Database, runs: Mapping[str, str]) -> list[FilledExhibit]:
+    """Fills the figures of overlay.toml that two or more `runs` (ids by label) have rows for."""
     found = []
     for name, exhibit in definitions("overlay").items():
-        each = {
-            label: fill(database, name, exhibit, run_id=run_id).results[0]
-            for label, run_id in runs.items()
-        }
+        by_run = {k: fill(database, name, exhibit, run_id).results[0] for k, run_id in runs.items()}
         rows = [
             row | {"series": f"{label}: {row['series']}"}
-            for label, own in each.items()
-            for row in own
+            for label, of_run in by_run.items()
+            for row in of_run
         ]
-        if sum(map(bool, each.values())) > 1:
-            found.append(Filled(f"overlay-{name}", exhibit, [rows]))
+        if sum(map(bool, by_run.values())) > 1:
+            found.append(FilledExhibit(f"overlay-{name}", exhibit, [rows]))
     return found
 
 

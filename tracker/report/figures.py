@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from tracker.report.exhibits import Exhibit, Filled
+from tracker.report.exhibits import Exhibit, FilledExhibit
 from tracker.report.fonts import families_for
 from tracker.report.marks import Painter
 from tracker.store.database import Record, split
@@ -37,8 +37,8 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def save_figure(filled: Filled, *paths: Path) -> None:
-    """Each path's suffix gives its format."""
+def save_figure(filled: FilledExhibit, *paths: Path) -> None:
+    """Draws an exhibit, and saves it to each path in the format of the path's suffix."""
     words = {v for rows in filled.results for r in rows for v in r.values() if isinstance(v, str)}
     with house_style("".join([*words, filled.exhibit.x_label, filled.exhibit.y_label])):
         figure = _draw(filled)
@@ -49,7 +49,7 @@ def save_figure(filled: Filled, *paths: Path) -> None:
 
 @contextmanager
 def house_style(text: str) -> Iterator[None]:
-    """The user's own Matplotlib settings neither apply nor change. Fonts are chosen for `text`."""
+    """Applies the report's style, with fonts for `text`, in place of the user's own settings."""
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(STYLE)
@@ -61,7 +61,7 @@ def house_style(text: str) -> Iterator[None]:
         yield
 
 
-def _draw(filled: Filled) -> Figure:
+def _draw(filled: FilledExhibit) -> Figure:
     exhibit = filled.exhibit
     by_panel = [split(rows, "panel") for rows in filled.results]
     panels = list(by_panel[0])[:MOST_PANELS]
@@ -96,7 +96,7 @@ def _draw(filled: Filled) -> Figure:
     return figure
 
 
-def _painter(filled: Filled) -> Painter:
+def _painter(filled: FilledExhibit) -> Painter:
     layers = list(zip(filled.exhibit.layers, filled.results, strict=True))
     series = [
         row[layer.series]
@@ -119,9 +119,8 @@ def _label(axes: Axes, exhibit: Exhibit, row: Record, categories: list[str], wid
             ticks = getattr(axes, f"{axis}axis")
             low, high = ticks.get_view_interval()
             if high < 300 * low:
-                ticks.set_major_locator(
-                    LogLocator(subs=(1, 2, 5)) if high > 3 * low else MaxNLocator(5)
-                )
+                locator = LogLocator(subs=(1, 2, 5)) if high > 3 * low else MaxNLocator(5)
+                ticks.set_major_locator(locator)
             ticks.set(major_formatter="{x:g}", minor_formatter="")
     if categories:
         names = [_short(name, 24) for name in categories]
@@ -133,7 +132,7 @@ def _label(axes: Axes, exhibit: Exhibit, row: Record, categories: list[str], wid
 
 
 def _legend(figure: Figure, entries: dict[str, Any]) -> None:
-    """Above the panels, where it can cover no data."""
+    """Puts the legend above the panels, where it can cover no data."""
     labels = [_short(label, 60) for label in entries]
     if not labels:
         return

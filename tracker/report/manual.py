@@ -40,29 +40,22 @@ def _schema() -> Iterator[str]:
         comment = re.match(r"(?:--.*\n)+", path.read_text(encoding="utf-8"))
         yield f"| `{path.stem}` | {_one_line(comment[0].replace('--', '')) if comment else ''} |"
     modules: dict[str, list[type[Row]]] = {}
-    for model in sorted(
-        Row.__subclasses__(), key=lambda model: model.__module__ != "tracker.store.tables.runs"
-    ):
+    first = "tracker.store.tables.runs"
+    for model in sorted(Row.__subclasses__(), key=lambda model: model.__module__ != first):
         modules.setdefault(model.__module__, []).append(model)
     yield "\n## Tables\n\nEvery row also has a `checksum`. Primary keys are in bold."
     yield "An arrow points to the row referred to."
     for module, models in modules.items():
         tables = [METADATA.tables[str(model.__tablename__)] for model in models]
         yield f"\n### {_one_line(sys.modules[module].__doc__).rstrip('.')}\n\n```mermaid\nflowchart LR"
-        yield from sorted(
-            {
-                f"    {t.name} --> {link.column.table.name}"
-                for t in tables
-                for link in t.foreign_keys
-            }
-        )
+        links = {
+            (table.name, key.column.table.name) for table in tables for key in table.foreign_keys
+        }
+        yield from sorted(f"    {source} --> {target}" for source, target in links)
         yield "```\n\n| table | holds | columns |\n| --- | --- | --- |"
         for model, table in zip(models, tables, strict=True):
-            columns = [
-                f"**{c.name}**" if c.primary_key else c.name
-                for c in table.c
-                if c.name != "checksum"
-            ]
+            shown = [column for column in table.c if column.name != "checksum"]
+            columns = [f"**{c.name}**" if c.primary_key else c.name for c in shown]
             yield f"| `{table.name}` | {_one_line(model.__doc__)} | {', '.join(columns)} |"
     yield ""
 
@@ -71,35 +64,32 @@ def _study_keys() -> Iterator[str]:
     yield f"# Keys of a study file\n\n{NOTICE} [Study files](study-files.md) explains how they fit together."
     pending: list[type[Spec]] = [Study, *catalogue().kinds.values()]
     for model in pending:
-        yield f"\n## {model.__name__}\n\n{inspect.cleandoc(model.__doc__ or '')}\n".replace(
-            "\n\n\n", "\n"
-        )
+        about = inspect.cleandoc(model.__doc__ or "")
+        yield f"\n## {model.__name__}\n\n{about}\n".replace("\n\n\n", "\n")
         yield "| key | value | default |\n| --- | --- | --- |"
         for key, field in model.model_fields.items():
             if model is Study or not issubclass(model, Study) or key not in Study.model_fields:
-                yield f"| `{key}` | {_kind(field.annotation, pending)}{_limits(field.metadata)} | {_default(field)} |"
+                value = _type_in_words(field.annotation, pending) + _limits(field.metadata)
+                yield f"| `{key}` | {value} | {_default(field)} |"
     yield ""
 
 
-def _kind(annotation: Any, pending: list[type[Spec]]) -> str:
+def _type_in_words(annotation: Any, pending: list[type[Spec]]) -> str:
+    """Describes a key's type. A table that it links to joins `pending`, to get its own section."""
     origin, parts = get_origin(annotation), get_args(annotation)
     if hasattr(annotation, "__metadata__"):
-        return _kind(parts[0], pending) + _limits(parts[1:])
+        return _type_in_words(parts[0], pending) + _limits(parts[1:])
     if annotation is Building:
-        return " or ".join(_kind(each, pending) for each in BUILDING_TYPES.values())
+        return " or ".join(_type_in_words(each, pending) for each in BUILDING_TYPES.values())
     if origin is Literal:
         return " or ".join(f"`{show(part)}`" for part in parts)
     if origin in (Union, types.UnionType):
-        return " or ".join(
-            dict.fromkeys(_kind(part, pending) for part in parts if part is not type(None))
-        )
-    if origin in (tuple, dict):
-        inner = _kind(parts[0] if origin is tuple else parts[1], pending)
-        return (
-            f"by name: {inner}"
-            if origin is dict
-            else f"{'list' if parts[-1] is ... else 'pair'} of: {inner}"
-        )
+        words = [_type_in_words(part, pending) for part in parts if part is not type(None)]
+        return " or ".join(dict.fromkeys(words))
+    if origin is dict:
+        return f"by name: {_type_in_words(parts[1], pending)}"
+    if origin is tuple:
+        return f"{'list' if parts[-1] is ... else 'pair'} of: {_type_in_words(parts[0], pending)}"
     if inspect.isclass(annotation) and issubclass(annotation, Spec):
         pending += [annotation] * (annotation not in pending)
         return f"[{annotation.__name__}](#{annotation.__name__.lower()})"
@@ -108,14 +98,9 @@ def _kind(annotation: Any, pending: list[type[Spec]]) -> str:
 
 def _limits(metadata: Any) -> str:
     rules = [rule for each in metadata for rule in getattr(each, "metadata", [each])]
-    found = {
-        key: getattr(rule, key)
-        for rule in rules
-        for key in LIMITS
-        if getattr(rule, key, None) is not None
-    }
+    found = {k: v for rule in rules for k in LIMITS if (v := getattr(rule, k, None)) is not None}
     return "".join(
-        f", {LIMITS[key]} {value:g}" for key, value in found.items() if abs(value) < 1e50
+        f", {LIMITS[key]} {limit:g}" for key, limit in found.items() if abs(limit) < 1e50
     )
 
 
@@ -124,10 +109,8 @@ def _default(field: FieldInfo) -> str:
         return "required"
     value = field.default
     if isinstance(value, Spec):
-        return ", ".join(
-            f"`{key} = {show(each)}`"
-            for key, each in value.model_dump(exclude_defaults=True).items()
-        )
+        changed = value.model_dump(exclude_defaults=True)
+        return ", ".join(f"`{key} = {show(each)}`" for key, each in changed.items())
     if isinstance(value, dict):
         return ", ".join(value)
     return "" if value in (None, (), "") else f"`{show(value)}`"

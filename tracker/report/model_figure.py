@@ -13,7 +13,7 @@ from tracker.report.figures import PAGE_WIDTH_IN, house_style
 from tracker.report.marks import COLOURS, FAINT, INK
 
 OBLIQUE = np.array([[1.0, 0.0], [0.45, 0.28], [0.0, 1.0]])
-"""From along, across and up to the page."""
+"""Projects a point's coordinates (along, across, up) onto the page."""
 MODE_SIZE = 0.12
 """A mode's largest movement, as a share of the model's size."""
 
@@ -42,9 +42,8 @@ def save_model_figure(
         ):
             first.plot(*points[drawing[key]].T, marker, color=colour, markersize=3, label=label)
         first.set_ylabel("Height (m)" if not places[:, 1].any() else "Height at the front (m)")
-        for number, (shape, mode) in enumerate(
-            zip(drawing["shapes"], modes, strict=False), start=2
-        ):
+        shapes = zip(drawing["shapes"], modes, strict=False)
+        for number, (shape, mode) in enumerate(shapes, start=2):
             title = (
                 f"Mode {mode['mode']}: {mode['period_s']:.3g} s\n"
                 f"{mode['mass_ratio']:.0%} of the mass along the load"

@@ -22,7 +22,7 @@ class NamedQuery:
     sql: str
 
     def parameters(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """A value takes the type of its default, so text from a command line will do."""
+        """Lays given values over the defaults. Each takes its default's type, so text will do."""
         filled = dict(self.defaults)
         for key, value in given.items():
             if key not in self.defaults:
@@ -40,13 +40,11 @@ def named_queries() -> dict[str, NamedQuery]:
     found = {}
     for path in sorted((data_folder("dashboards") / "queries").glob("*.sql")):
         text = path.read_text(encoding="utf-8")
-        defaults = {
-            key: json.loads(value) for key, value in re.findall(r"(?m)^-- :(\w+) = (.*)$", text)
-        }
+        declared = re.findall(r"(?m)^-- :(\w+) = (.*)$", text)
+        defaults = {key: json.loads(value) for key, value in declared}
         description = text.partition("\n")[0].removeprefix("-- ")
-        found[path.stem] = NamedQuery(
-            path.stem, description, defaults, re.sub(r"(?m)^--.*\n", "", text)
-        )
+        sql = re.sub(r"(?m)^--.*\n", "", text)
+        found[path.stem] = NamedQuery(path.stem, description, defaults, sql)
     return found
 
 

@@ -53,7 +53,7 @@ def write_report(database: Database, runs: Sequence[Record], folder: Path) -> Pa
 
 
 def _folder_names(runs: Sequence[Record]) -> list[str]:
-    """The first run of a study takes the study's name, and later ones add their id."""
+    """Names each run's folder: by its study, and for a study's later runs by their id too."""
     names: list[str] = []
     for run in runs:
         name = slug(run["study"])
@@ -63,7 +63,7 @@ def _folder_names(runs: Sequence[Record]) -> list[str]:
 
 
 def _remove_old_exhibits(folder: Path) -> None:
-    """Files that the last page offered, which would pass for this run's if they stayed."""
+    """Removes the files that the last page offered, which would pass for this run's."""
     if (page := folder / "index.html").is_file():
         old = page.read_text(encoding="utf-8", errors="replace")
         for file in folder.iterdir():
@@ -116,6 +116,5 @@ def _render(template: str, folder: Path, **values: Any) -> None:
         lstrip_blocks=True,
     )
     pages.filters["number"] = display
-    (folder / "index.html").write_text(
-        pages.get_template(template).render(values), encoding="utf-8"
-    )
+    html = pages.get_template(template).render(values)
+    (folder / "index.html").write_text(html, encoding="utf-8")

@@ -1,6 +1,6 @@
 """The few tables that say how a run went. `show`, `runs` and the report share them."""
 
-from tracker.report.exhibits import Filled, definitions, fill
+from tracker.report.exhibits import FilledExhibit, definitions, fill
 from tracker.store.database import Database, Record
 
 
@@ -30,7 +30,7 @@ def list_runs(database: Database) -> list[Record]:
     )
 
 
-def summarise(database: Database, run_id: str) -> dict[str, Filled]:
-    """Those tables of dashboards/exhibits/summary.toml that the run has rows for."""
+def summarise(database: Database, run_id: str) -> dict[str, FilledExhibit]:
+    """Fills the tables of dashboards/exhibits/summary.toml that the run has rows for."""
     filled = [fill(database, *named, run_id=run_id) for named in definitions("summary").items()]
     return {each.name: each for each in filled if not each.is_empty}
