@@ -62,5 +62,7 @@ def test_a_given_unit_settles_an_unknown_one_but_never_overrules_a_known_one():
     assert unknown.unit_as("force", parse_unit("tf"), "").size == 9.80665
     with pytest.raises(ValueError, match="in ton, which is not known for certain"):
         unknown.unit_as("force", None, "tf")
+    with pytest.raises(ValueError, match="in ton, but --unit is kn"):
+        unknown.unit_as("force", parse_unit("kN"), "")
     with pytest.raises(ValueError, match="but --unit is tf"):
         known.unit_as("force", parse_unit("tf"), "")

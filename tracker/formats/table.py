@@ -51,7 +51,7 @@ class Column:
         own = self.unit
         if own and own.quantity not in (None, quantity):
             raise ValueError(f"{self} is in {own.name}, which is not a unit of {quantity}")
-        if own and own.size and given and given.size != own.size:
+        if own and given and not own.could_be(given):
             raise ValueError(f"{self} is in {own.name}, but --unit is {given.name}")
         if unit := own if own and own.size else given:
             return unit

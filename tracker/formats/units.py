@@ -65,8 +65,8 @@ OTHER_WORDS = {
 }
 """As `spelling` meets them, when `sec` is already `s`."""
 SYNONYMS = {word: unit for unit, words in OTHER_WORDS.items() for word in words.split()}
-AMBIGUOUS = dict.fromkeys(("t", "ton", "tons", "tn", "k", "kg"), "force")
-"""Units of a known quantity but of more than one size, such as the short and the metric ton."""
+AMBIGUOUS = {**dict.fromkeys(("t", "ton", "tons", "tn"), "tf"), "k": "kip", "kg": "kgf"}
+"""Forces that the user must confirm, such as a ton that may be short or metric, and as what."""
 
 
 @dataclass(frozen=True)
@@ -77,13 +77,18 @@ class Unit:
     quantity: str | None = None
     size: float | None = None
 
+    def could_be(self, other: "Unit") -> bool:
+        """A unit that is not known could be any."""
+        size = self.size or KILONEWTONS.get(AMBIGUOUS.get(spelling(self.name), ""))
+        return size in (None, other.size)
+
 
 def parse_unit(text: str) -> Unit:
     name = spelling(text)
     for quantity, sizes in QUANTITIES.items():
         if name in sizes:
             return Unit(name, quantity, sizes[name])
-    return Unit(text.strip(), AMBIGUOUS.get(name))
+    return Unit(text.strip(), "force" if name in AMBIGUOUS else None)
 
 
 def stated_unit(title: str) -> Unit | None:
