@@ -35,7 +35,9 @@ def require_results(context: RunContext) -> None:
         if row["outcome"] != "completed"
     )
     warnings = warnings_of(context.database, context.run_id)
-    if failures and not any(row["outcome"] == "completed" for row in outcomes):
+    # A curve that was given, and ends in a step that diverged, has its earlier points.
+    gave = [row["outcome"] == "completed" or row["reason"] == "end-of-curve" for row in outcomes]
+    if failures and not any(gave):
         why = "".join(f"\n{row['text']}" for row in warnings if row["code"] == "no-convergence")
         raise SeistrackError(f"run {context.run_id}: no analysis completed: {failures}.{why}")
     for warning in warnings:
