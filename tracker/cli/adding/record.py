@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tracker.cli.adding.options import Decimal, Files, Name, add
+from tracker.cli.adding.options import Decimal, DryRun, Files, Name, add
 from tracker.cli.app import command, tracker_of
 from tracker.cli.printing import print_rows, records
 
@@ -31,11 +31,30 @@ def record(
     dt: Annotated[
         float | None, typer.Option(help="The time step in s, if the file does not say.")
     ] = None,
-    channel: Annotated[int | None, typer.Option(help="Which of several series, from 1.")] = None,
+    channel: Annotated[
+        str | None,
+        typer.Option(help="Which of several series: its name, or its number from 1."),
+    ] = None,
     decimal: Decimal = None,
+    scaled: Annotated[
+        bool | None,
+        typer.Option(
+            "--scaled/--unscaled", help="Whether to apply the factors in a PEER download's list."
+        ),
+    ] = None,
+    dry_run: DryRun = False,
 ) -> None:
-    """Add accelerograms: PEER AT2, ESM, K-NET, SMC, CSMIP V2 or plain columns."""
+    """Add accelerograms: a database's files, a whole PEER download, or plain numbers."""
     added = tracker_of(context).add_records(
-        *files, name=name, unit=unit, dt_s=dt, channel=channel, decimal=decimal
+        *files,
+        name=name,
+        unit=unit,
+        dt_s=dt,
+        channel=channel,
+        decimal=decimal,
+        scaled=scaled,
+        dry_run=dry_run,
     )
-    print_rows(records(added[RECORD_COLUMNS]), ".6g")
+    print_rows(records(added[[*RECORD_COLUMNS, "description"]]), ".6g")
+    if dry_run:
+        print("This was a dry run: nothing was stored.")

@@ -1,22 +1,19 @@
-"""What an accelerogram format is given and gives back, and the checks that the formats share."""
+"""What an accelerogram format is given and gives back."""
 
-import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-import numpy as np
-
-from tracker.formats.units import GRAVITIES, spelling
-from tracker.structures.motion import Motion
+from tracker.formats.records.words import other_quantity
 
 FEWEST_POINTS, MOST_POINTS = 4, 2_000_000
-STRONGEST_G = 20.0
-UNITS = "g, m/s2, cm/s2, mm/s2, in/s2 or ft/s2"
 HEADER_LENGTH = 20_000
-REAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
-NOT_ACCELERATION = re.compile(r"(?i)\b(vel|veloc|velocity|disp|displ|displacement)\b")
+UNCORRECTED = "is not corrected, so its baseline may drift. Filter it first if displacements matter"
+
+
+class OtherQuantityError(ValueError):
+    """A file that says it holds something else, as the companions in a download do."""
 
 
 @dataclass(frozen=True)
@@ -29,15 +26,23 @@ class RecordFile:
     decimal: str | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Channel:
-    """A series as its file gives it. What the file does not say is None."""
+    """A series as its file gives it. What the file does not say is None.
+
+    `name` is its component or its column's title. One with a `fault` is never taken, and one that
+    `is_doubtful` only when asked for. A `caution` is for the user to hear if it is taken.
+    """
 
     values: list[float]
     dt_s: float | None
     unit: str | None
     points: int | None
     description: str = ""
+    name: str = ""
+    fault: str = ""
+    is_doubtful: bool = False
+    caution: str = ""
 
 
 class RecordFormat(Protocol):
@@ -53,51 +58,23 @@ class RecordFormat(Protocol):
 
 
 def require_acceleration(label: str) -> None:
-    if found := NOT_ACCELERATION.search(label):
-        kind = "velocity" if found[1].lower().startswith("v") else "displacement"
-        raise ValueError(f"holds {kind}, not acceleration")
+    if kind := other_quantity(label):
+        raise OtherQuantityError(f"holds {kind}, not acceleration")
+    if re.search(r"(?i)\bspectr(um|a)\b", label):
+        raise OtherQuantityError("holds a spectrum, not acceleration in time")
 
 
-def real(text: str) -> float:
-    """Fortran writes some exponents with a D."""
-    return float(text.lower().replace("d", "e"))
+def field(pattern: str, text: str, what: str) -> re.Match[str]:
+    if found := re.search(pattern, text, re.IGNORECASE | re.MULTILINE):
+        return found
+    raise ValueError(f"its header does not give {what}")
 
 
-def checked_motion(channel: Channel, unit: str | None, dt_s: float | None) -> Motion:
-    """The channel in g, if it is whole and plausible. `unit` and `dt_s` are the user's."""
-    found = len(channel.values)
-    if channel.points is not None and found != channel.points:
-        state = "is truncated: it has" if found < channel.points else "has"
-        raise ValueError(f"{state} {found} values, and its header says {channel.points}")
-    if not FEWEST_POINTS <= found <= MOST_POINTS:
-        raise ValueError(f"has {found} values; a record has {FEWEST_POINTS} to {MOST_POINTS:,}")
-    if not (channel.unit or unit):
-        raise ValueError(f"does not give its unit. Give it with --unit: {UNITS}")
-    factors = [_size_in_g(each) for each in (channel.unit, unit) if each]
-    if len(set(factors)) > 1:
-        raise ValueError(f"is in {channel.unit}, but --unit is {unit}")
-    step_s = dt_s if channel.dt_s is None else channel.dt_s
-    if step_s is None:
-        raise ValueError("does not give its time step. Give it with --dt, in seconds")
-    if dt_s is not None and not math.isclose(step_s, dt_s, rel_tol=1e-3):
-        raise ValueError(f"has a time step of {step_s:g} s, but --dt is {dt_s:g}")
-    if not 1e-5 <= step_s <= 1:
-        raise ValueError(f"has a time step of {step_s:g} s; a record's is between 0.00001 and 1 s")
-    motion = Motion(step_s, np.array(channel.values) * factors[0])
-    if not (finite := np.isfinite(motion.acceleration_g)).all():
-        raise ValueError(f"value {np.argmin(finite) + 1} is not a finite number")
-    if not 1e-12 < motion.pga_g <= STRONGEST_G:
-        raise ValueError(
-            f"has a peak of {motion.pga_g:g} g, which no ground motion has. Check its unit"
-        )
-    return motion
+def optional_field(pattern: str, text: str) -> str:
+    """The pattern's first group, with single spaces, or nothing."""
+    found = re.search(pattern, text, re.IGNORECASE | re.MULTILINE)
+    return " ".join(found[1].split()) if found else ""
 
 
-def _size_in_g(unit: str) -> float:
-    name = spelling(unit)
-    if name in GRAVITIES:
-        return GRAVITIES[name]
-    if re.fullmatch(r"[cm]?m(/s)?|in(/s)?|ft(/s)?", name):
-        kind = "velocity" if name.endswith("/s") else "displacement"
-        raise ValueError(f"{unit} is a unit of {kind}, not of acceleration")
-    raise ValueError(f"the unit {unit} is not known. Use {UNITS}")
+def joined(*parts: str | None) -> str:
+    return ", ".join(filter(None, parts))

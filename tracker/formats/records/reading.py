@@ -3,13 +3,25 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from tracker.errors import InputError
 from tracker.formats.grid import is_workbook
-from tracker.formats.records import agencies, columns
-from tracker.formats.records.channel import RecordFile, RecordFormat, checked_motion
+from tracker.formats.records import agencies, columns, networks
+from tracker.formats.records.channel import OtherQuantityError, RecordFile, RecordFormat
+from tracker.formats.records.checking import checked_motion, doubts
+from tracker.formats.records.choosing import chosen, listing
+from tracker.formats.records.peer_list import is_peer_list
+from tracker.formats.records.unread import require_readable_bytes, require_readable_text
+from tracker.formats.records.words import direction
 from tracker.formats.text import blaming, decode
 from tracker.structures.motion import Motion
 
 FORMATS: list[RecordFormat] = [
+    networks.Cosmos(),
+    networks.GeoNet(),
+    networks.Itaca(),
+    networks.Afad(),
+    networks.Cwa(),
+    networks.Asa(),
     agencies.Csmip(),
     agencies.Esm(),
     agencies.Knet(),
@@ -18,14 +30,22 @@ FORMATS: list[RecordFormat] = [
     columns.Columns(),
 ]
 """The first that detects a file reads it. The last takes any file."""
+LONGEST_DESCRIPTION = 200
+
+
+class CompanionError(InputError):
+    """A database's file of velocity, displacement or spectra, such as comes with its records."""
 
 
 @dataclass(frozen=True)
 class Accelerogram:
+    """Each of the `cautions` goes on from the file's name, as a sentence for the user."""
+
     motion: Motion
     format: str
     description: str
-    channels: int
+    is_vertical: bool
+    cautions: list[str]
 
 
 def read_accelerogram(
@@ -34,18 +54,34 @@ def read_accelerogram(
     *,
     unit: str | None = None,
     dt_s: float | None = None,
-    channel: int = 1,
+    channel: int | str | None = None,
     decimal: str | None = None,
 ) -> Accelerogram:
     """The format is told from the content. `unit` and `dt_s` give what the file does not, and may
-    not contradict what it does. `channel` counts from 1."""
+    not contradict what it does. `channel` is a number from 1, or a name."""
     with blaming(path):
+        require_readable_bytes(data)
+        if is_peer_list(data):
+            raise ValueError("is PEER's list of a download. Give the .AT2 files along with it")
         file = RecordFile(path, data, "" if is_workbook(data) else decode(data, path), decimal)
         form = next(each for each in FORMATS if each.detect(file))
-        channels = form.read(file)
-        count = len(channels)
-        if not 1 <= channel <= count:
-            raise ValueError(f"has {count} channel(s), so --channel {channel} is not one of them")
-        chosen = channels[channel - 1]
-        motion = checked_motion(chosen, unit, dt_s)
-    return Accelerogram(motion, form.name, chosen.description[:200], count)
+        # Some of CSMIP's uncorrected files are laid out as its corrected ones, and can be read.
+        if not isinstance(form, agencies.Csmip):
+            require_readable_text(file.text)
+        try:
+            channels = form.read(file)
+        except OtherQuantityError as error:
+            raise CompanionError(f"{path}: {error}.") from None
+        if not channels:
+            raise ValueError("has no numbers")
+        taken = chosen(channels, channel)
+        motion = checked_motion(taken, unit, dt_s)
+    cautions = [*filter(None, [taken.caution]), *doubts(motion, unit)]
+    if channel is None and sum(not each.fault for each in channels) > 1:
+        which = f"{channels.index(taken) + 1}" + (f" ({taken.name})" if taken.name else "")
+        cautions.append(
+            f"has several channels, and {which} was taken. --channel chooses: {listing(channels)}"
+        )
+    is_vertical = direction(taken.name) == "vertical"
+    description = taken.description[:LONGEST_DESCRIPTION]
+    return Accelerogram(motion, form.name, description, is_vertical, cautions)

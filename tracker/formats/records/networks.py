@@ -1,0 +1,205 @@
+"""The formats of national networks, and COSMOS. Each layout is from files that they publish."""
+
+import re
+
+from tracker.formats.records.channel import (
+    UNCORRECTED,
+    Channel,
+    RecordFile,
+    RecordFormat,
+    field,
+    joined,
+    optional_field,
+    require_acceleration,
+)
+from tracker.formats.records.fortran import (
+    REAL,
+    closing_values,
+    end_of_line,
+    real,
+    start_of_numbers,
+    values_in,
+)
+from tracker.formats.records.notes import declared_unit
+from tracker.formats.records.words import compass
+
+
+def _entry(key: str, head: str) -> str:
+    """The value in a line of the form `key : value`."""
+    return optional_field(rf"^[# \t]*{key}[^:\n]*:(.*)", head)
+
+
+def _number(key: str, head: str, what: str) -> float:
+    return real(field(rf"^[# \t]*{key}[^:\n]*:[ \t]*({REAL})", head, what)[1])
+
+
+def _count(key: str, head: str) -> int:
+    return int(field(rf"^[ \t]*{key}[ \t:]*(\d{{1,9}})\b", head, "the number of points")[1])
+
+
+def _side_by_side(values: list[float], width: int) -> list[list[float]]:
+    if len(values) % width:
+        raise ValueError(f"is truncated: its values do not fill rows of {width}")
+    return [values[index::width] for index in range(width)]
+
+
+class Itaca(RecordFormat):
+    """The older form: lines of `key : value`, one that names the series, then five to a line."""
+
+    name, mark = "ITACA", r"^[ \t]*Time Increment \(s\)[ \t]*:(.*\n){1,8}.* time series in "
+
+    def read(self, file: RecordFile) -> list[Channel]:
+        kind = field(r"^(.*) time series in +(.*)", file.text, "its quantity")
+        require_acceleration(kind[1])
+        head = file.text[: kind.start()]
+        step_s, points = _number("Time Increment", head, "a step"), _count("Number of Data", head)
+        name = _entry("Orientation", head)
+        about = joined(_entry("Event Date", head), _entry("Station Code", head), name)
+        values = closing_values(file.text, kind.end())
+        return [Channel(values, step_s, kind[2].strip(), points, about, name)]
+
+
+class Cosmos(RecordFormat):
+    """Each channel has lines of text, integers, reals and comments, then a line that announces
+    its values. The 62nd real is the time step in ms."""
+
+    name, mark = "COSMOS", r"\(Format v\d+\.\d+ with +\d+ text lines\)"
+
+    def read(self, file: RecordFile) -> list[Channel]:
+        text = file.text
+        starts = [text.rfind("\n", 0, m.start()) + 1 for m in re.finditer(f"(?i){self.mark}", text)]
+        kinds = [text[start : end_of_line(text, start)].split("(")[0] for start in starts]
+        parts = zip(kinds, starts, [*starts[1:], len(text)], strict=True)
+        channels = [self._channel(text, a, b) for kind, a, b in parts if "acc" in kind.lower()]
+        if not channels:
+            require_acceleration(kinds[0])
+            raise ValueError(f"holds {kinds[0].strip().lower()[:40]}, not acceleration")
+        return channels
+
+    def _channel(self, text: str, start: int, end: int) -> Channel:
+        part = text[start:end]
+        reals = field(r"Real.header values follow.*\(\d+[a-z](\d\d?)\..*", part, "its reals")
+        comments = field(r"^ *\d+ +Comment line", part, "its comments")
+        header = values_in(text, start + reals.end(), start + comments.start(), int(reals[1]))
+        announced = field(
+            r"^ *(\d{1,9}) +acc\w* +pts,.*units *= *([^(,\n]*).*\(\d*[a-z](\d\d?)\b.*",
+            part,
+            "the number of points, their unit and their format",
+        )
+        closing = re.search(r"(?im)^ *(End-of-data|/&)", part)
+        stop = start + closing.start() if closing else end
+        values = values_in(text, start + announced.end(), stop, int(announced[3]))
+        step_s = header[61] / 1000 if len(header) > 61 and header[61] > 0 else None
+        head = part[: reals.start()]
+        name = optional_field(r"^ *Sta Cha[^:\n]*:[ \d]*:?([^(\n]*)", head)
+        name = optional_field(r"^ *Sta Cha.*: *(\d+ *deg)", head) or name
+        if not compass(name):
+            name = optional_field(r"<SCNL>\w+\.(\w+)", part[: announced.start()]) or name
+        event = " ".join(head.split("\n")[1].split())
+        about = joined(event, optional_field(r"Code: *(\S+)", head), name)
+        return Channel(values, step_s, announced[2].strip(), int(announced[1]), about, name)
+
+
+class GeoNet(RecordFormat):
+    """V2A. Each component has 16 lines of text and 10 of numbers, then its acceleration, velocity
+    and displacement in fields of eight characters."""
+
+    name, mark = "GeoNet V2A", r"^ *Number of points .*\n *Instrument corrected data at"
+
+    def read(self, file: RecordFile) -> list[Channel]:
+        text = file.text
+        starts = [found.start() for found in re.finditer(r"(?im)^ *Corrected accelerogram", text)]
+        if not starts:
+            raise ValueError("lacks its first line, `Corrected accelerogram`")
+        ends = [*starts[1:], len(text)]
+        return [self._channel(text, *span) for span in zip(starts, ends, strict=True)]
+
+    def _channel(self, text: str, start: int, end: int) -> Channel:
+        part = text[start:end]
+        last = field(r"^ *Displacement: .*(\n+.+){10}", part, "its ten lines of numbers")
+        head = part[: last.end()]
+        points = _count("Number of points", head)
+        step_s = real(field(rf"corrected data at +({REAL}) +sec", head, "a time step")[1])
+        unit = field(rf"^ *Acceleration: +peak +{REAL} +(\S+)", head, "a unit")[1]
+        name = optional_field(r"^ *Component +(\S+)", head)
+        date = optional_field(r"^ *(\d{4} +[a-z]+ +\d+)", head)
+        about = joined(date, optional_field(r"^ *Site +(\S+)", head), name)
+        # The velocity starts on a new line, and its fields may overflow.
+        lines = part[last.end() :].split("\n")[: 1 + -(-points // 10)]
+        begins = start + last.end()
+        values = values_in(text, begins, begins + len("\n".join(lines)), 8)
+        return Channel(values, step_s, unit, points, about, name)
+
+
+class Afad(RecordFormat):
+    """Türkiye's raw records: lines of `KEY : value`, the components' names, then their columns."""
+
+    name, mark = "AFAD", r"^[ \t]*RAW PGA VALUES"
+
+    def read(self, file: RecordFile) -> list[Channel]:
+        head = file.text[: start_of_numbers(file.text)]
+        names = head.strip().split("\n")[-1].split()
+        if not all(map(compass, names)):
+            raise ValueError("does not name its components in the line above their values")
+        step_s = _number(r"SAMPLING INTERVAL \(sec\)", head, "a sampling interval in seconds")
+        points = _count("NUMBER OF DATA", head)
+        unit = optional_field(r"RAW PGA VALUES *\(([^)]*)\)", head) or None
+        about = joined(_entry("EARTHQUAKE DATE", head), _entry("STATION ID", head))
+        columns = _side_by_side(closing_values(file.text, len(head)), len(names))
+        return [
+            Channel(values, step_s, unit, points, joined(about, name), name, caution=UNCORRECTED)
+            for name, values in zip(names, columns, strict=True)
+        ]
+
+
+class Asa(RecordFormat):
+    """Mexico's standard file: lines of `KEY : /first/second/third`, then a column for each channel,
+    in fields of ten characters."""
+
+    name, mark = "ASA", r"^[ \t]*ARCHIVO EST.NDAR DE ACELERACI"
+
+    def read(self, file: RecordFile) -> list[Channel]:
+        ruled = r"^ *DATOS DE ACELERACI.*\n+ *---.*\n+(.+\n+){1,2} *---.*"
+        head = file.text[: field(ruled, file.text, "the heading of its values").end()]
+        names, steps, counts = (
+            re.findall(r"[^/\s]+", f"{_entry(key + ' C1-C6', head)} {_entry(key + ' C7', head)}")
+            for key in ("ORIENTACION", "INTERVALO DE MUESTREO,", "NUM. TOTAL DE MUESTRAS,")
+        )
+        are_numbers = (
+            all(re.fullmatch(REAL, each) for each in steps) and "".join(counts).isdecimal()
+        )
+        if not (are_numbers and len(names) == len(steps) == len(counts)):
+            raise ValueError("its header does not give each channel's direction, step and length")
+        about = joined(_entry("FECHA DEL SISMO", head), _entry("CLAVE DE LA ESTACION", head))
+        columns = _side_by_side(values_in(file.text, len(head), width=10), len(names))
+        unit = declared_unit(f"Units: {_entry('UNIDADES DE LOS DATOS', head)}")
+        channels = []
+        for values, step, count, name in zip(columns, steps, map(int, counts), names, strict=True):
+            # Published files may have a row or two more than they say.
+            points = len(values) if 0 < len(values) - count <= 2 else count
+            channels.append(Channel(values, real(step), unit, points, joined(about, name), name))
+        return channels
+
+
+class Cwa(RecordFormat):
+    """Taiwan's: lines of `#Key: value`, then columns of time and of U, N and E."""
+
+    name, mark = "CWA", r"^[ \t]*# *DataSequence *: *Time\b"
+
+    def read(self, file: RecordFile) -> list[Channel]:
+        head = file.text[: start_of_numbers(file.text)]
+        names = re.sub(r"\([-+]\)|[;,]", " ", _entry("DataSequence", head)).split()[1:]
+        rate = _number(r"SampleRate\(Hz\)", head, "a sampling rate")
+        if not (names and 0 < rate < 1e6):
+            raise ValueError("its sampling rate or its sequence of components is impossible")
+        times, *columns = _side_by_side(closing_values(file.text, len(head)), len(names) + 1)
+        if any(not abs((time - times[0]) * rate - n) < 0.5 for n, time in enumerate(times)):
+            raise ValueError(f"its times do not follow its sampling rate of {rate:g} Hz")
+        length = optional_field(rf"RecordLength\(sec\): *({REAL})", head)
+        if length and len(times) < real(length) * rate - 2:
+            raise ValueError(f"is truncated: it has {len(times) / rate:g} s of {length}")
+        about = joined(_entry(r"Origin Time", head), _entry("StationCode", head))
+        return [
+            Channel(values, 1 / rate, declared_unit(head), None, joined(about, name), name)
+            for name, values in zip(names, columns, strict=True)
+        ]
