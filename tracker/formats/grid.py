@@ -8,7 +8,7 @@ import unicodedata
 import warnings
 import zipfile
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from tracker.errors import InputError
@@ -17,9 +17,11 @@ from tracker.formats.text import decode
 LARGEST_FILE_BYTES = 200_000_000
 LARGEST_WORKBOOK_BYTES = 1_000_000_000
 MOST_ROWS, MOST_COLUMNS = 2_000_000, 2000
+HEAD_ROWS = 100
 Rows = list[list[str | float]]
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
+SMALL_OR_GROUPED = re.compile(r"[-+]?\d{1,3}(\.\d{3})?")
 WITH_MARK = re.compile(r"[-+]?[\d ']*[.,][\d.,]*([eE][-+]?\d+)?%?")
 LETTER = r"[^\W\d_eE]"
 """Any but the e of an exponent."""
@@ -157,14 +159,20 @@ def _ends_phrase(cell: str, row: list[str | float]) -> bool:
 
 
 def _has_grouped_column(rows: Rows, separator: str | None) -> bool:
-    """Whether a column has numbers such as `1.630` among whole ones such as `904`. Commas between
-    cells make the point a decimal one, unless the whole numbers lead up to a thousand."""
-    whole = re.compile(r"[-+]?\d{3}" if separator == "," else r"[-+]?\d{1,3}")
+    """Whether a column has numbers such as `1.630` among whole ones such as `904`, and runs as
+    smoothly with the point as a thousands mark. Between commas it must run more smoothly."""
     for column in zip_longest(*rows):
-        cells = [cell for cell in column if isinstance(cell, str)]
-        if any(map(GROUPED.fullmatch, cells)) and any(map(whole.fullmatch, cells)):
-            return True
+        cells = [c for c in column if isinstance(c, str) and SMALL_OR_GROUPED.fullmatch(c)]
+        if len({"." in cell for cell in cells}) == 2:
+            gain = _roughness(cells) - _roughness([cell.replace(".", "") for cell in cells])
+            if gain > 1e-6 or (gain > -1e-6 and separator != ","):
+                return True
     return False
+
+
+def _roughness(cells: list[str]) -> float:
+    sizes = [math.log(abs(value)) for value in map(float, cells) if value]
+    return sum(abs(a - b) for a, b in pairwise(sizes))
 
 
 def _number(cell: str | float, decimal: str) -> float | None:
@@ -211,6 +219,10 @@ def _workbook(data: bytes, path: Path) -> list[Rows]:
         # A damaged workbook fails in the zip, XML or spreadsheet layer, each with its own errors.
         cause = type(error).__name__
         raise InputError(f"{path}: is not a readable .xlsx file ({cause}).") from None
+    for rows in sheets:
+        # A row of units ends at its last unit, but stands over the same columns as the names.
+        width = max(map(len, rows[:HEAD_ROWS]), default=0)
+        rows[:HEAD_ROWS] = [row + [""] * (width - len(row)) for row in rows[:HEAD_ROWS]]
     return sheets
 
 
