@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from tests.formats.damage import damaged, slow_but
+from tests.formats.damage import damaged
+from tests.support import slow_but
 from tracker import InputError
 from tracker.formats.curves.options import CurveOptions
 from tracker.formats.curves.reading import read_curves
@@ -131,6 +132,13 @@ FILES = {
                 [None, "Top displacement (m)", "Base shear (kN)"],
                 *([None, *p] for p in POINTS),
             ]
+        ),
+        {},
+    ),
+    "in rows": (
+        "".join(
+            ",".join([title, *map(str, values)]) + "\n"
+            for title, values in (("Vb1 [kN]", SHEAR), ("droof1 [m]", ROOF))
         ),
         {},
     ),

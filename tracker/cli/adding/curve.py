@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from tracker.cli.adding.options import Decimal, Files, add, numbers
+from tracker.cli.adding.options import Decimal, DryRun, Files, add, numbers
 from tracker.cli.app import command, tracker_of
-from tracker.cli.printing import print_summary
+from tracker.cli.printing import print_rows, print_summary, records
 from tracker.cli.running import NoMlflow
 
 
@@ -22,7 +22,8 @@ def curve(
         list[str] | None, typer.Option(help="Those that the files leave out, as in mm,kN.")
     ] = None,
     columns: Annotated[
-        str | None, typer.Option(metavar="I,J", help="Which two to take, from 1.")
+        str | None,
+        typer.Option(metavar="I,J", help="Which to take: names, sheet letters, or numbers from 1."),
     ] = None,
     height: Annotated[
         float | None, typer.Option(help="The building's, in m, to give roof drifts.")
@@ -33,22 +34,52 @@ def curve(
             metavar="H1,H2,...", help="In m, to give storey drifts from every floor's movement."
         ),
     ] = None,
-    case: Annotated[str | None, typer.Option(help="Which ETABS load case.")] = None,
+    case: Annotated[
+        str | None, typer.Option(help="Which load case, curve or sheet of several.")
+    ] = None,
+    drift: Annotated[
+        str | None, typer.Option(metavar="storey|roof", help="Which drift the files hold.")
+    ] = None,
+    reactions: Annotated[
+        str | None,
+        typer.Option(
+            metavar="I,J,...", help="The columns of a reaction recorder to add up, from 1."
+        ),
+    ] = None,
+    weight: Annotated[
+        float | None, typer.Option(help="The building's, in kN, for a curve of Sa or of V/W.")
+    ] = None,
+    participation_factor: Annotated[
+        float | None, typer.Option(help="The roof's displacement over Sd [1].")
+    ] = None,
+    mass_ratio: Annotated[
+        float | None, typer.Option(help="The mode's share of the mass, for a curve of Sa [1].")
+    ] = None,
     decimal: Decimal = None,
+    dry_run: DryRun = False,
     no_mlflow: NoMlflow = False,
 ) -> None:
-    """Make a run from pushover curves: tables, OpenSees recorder pairs or ETABS exports."""
+    """Make a run from pushover curves: tables, OpenSees recorders, SAP2000 or ETABS exports."""
     tracker = tracker_of(context)
-    run = tracker.add_curves(
+    added = tracker.add_curves(
         *files,
         building=building,
         name=name,
         units=[each.strip() for text in unit or [] for each in text.split(",")],
-        columns=numbers(columns, int, "--columns"),
+        columns=[each.strip() for each in columns.split(",")] if columns else [],
         height_m=height,
         storey_heights_m=numbers(storey_heights, float, "--storey-heights"),
         case=case,
         decimal=decimal,
         mirror=not no_mlflow,
+        dry_run=dry_run,
+        drift=drift,
+        weight_kn=weight,
+        participation_factor=participation_factor,
+        mass_ratio=mass_ratio,
+        reactions=numbers(reactions, int, "--reactions"),
     )
-    print_summary(tracker.show(run))
+    if dry_run:
+        print_rows(records(added), ".6g")
+    else:
+        print_summary(tracker.show(added))

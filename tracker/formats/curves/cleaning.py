@@ -18,12 +18,16 @@ LARGEST_DRIFT_PCT = 50.0
 
 @dataclass
 class RawCurve:
-    """Columns in seistrack's units, as they were recorded. `notes` say how they were read."""
+    """Columns in seistrack's units, as they were recorded. `notes` say how they were read, and
+    `doubts` what to check. `used` and `quantities` are the options and kinds of unit that applied."""
 
     base_shear_kn: Array
     drift_pct: Array | None = None
     roof_m: Array | None = None
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)
+    quantities: set[str] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,10 @@ def clean_curve(raw: RawCurve) -> CleanCurve:
         table = table[loaded - 1 :] - table[loaded - 1]
         notes.append("measured from its last point at rest")
     signs = np.sign(table[np.argmax(np.abs(table[:, 0]))])
+    if not signs[1]:
+        raise ValueError(
+            "its base shear is largest before it has moved. It may be a vertical force"
+        )
     if (signs < 0).any():
         notes.append("signs were turned to make the push positive")
     table = table * signs + 0.0

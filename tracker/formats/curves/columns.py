@@ -1,108 +1,75 @@
-"""A curve as columns of a table, which their titles and units tell apart."""
+"""A curve as columns of a table, which may hold several load cases one after another."""
 
-import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from tracker.formats.curves.choosing import Choice, choose
 from tracker.formats.curves.cleaning import RawCurve
-from tracker.formats.curves.options import CurveOptions, quantity_of, unit_in
-from tracker.formats.grid import Line, Sheets
-from tracker.formats.layout import column_titles, data_rows
-from tracker.probability.streams import Array
+from tracker.formats.curves.converting import convert
+from tracker.formats.curves.options import CurveOptions
+from tracker.formats.grid import Sheets
+from tracker.formats.table import Column, Table, plain
 
-ROOF = r"roof|top|global|total|control|monitor"
-TITLES = {
-    "force": r"shear|force|reaction|\bload\b|\bv(b|base|x|y)?\b",
-    "drift": r"drift|\b(m?idr|isdr?|rdr)\b|theta|θ",
-    "length": rf"disp|deflec|deform|{ROOF}|\b(u[xy]?|d|delta)\b|δ",
-}
-ROLES = {
-    "force": "base shear",
-    "drift": "storey drift",
-    "roof drift": "roof drift",
-    "length": "roof displacement",
-}
+CASE_WORDS = ("case", "caso", "combo", "pattern", "direction", "curve", "sample", "工况")
 
 
 def detect(files: Mapping[Path, Sheets]) -> list[list[Path]]:
     return [[path] for path in files]
 
 
-def numbers_of(lines: list[Line]) -> tuple[list[Line], Array, set[int]]:
-    """The header, the numbers beneath it, and which columns have a percent sign in their cells."""
-    head, rows = data_rows(lines)
-    if not rows:
-        raise ValueError("has no rows of numbers")
-    width = max(len(row.cells) for row in rows)
-    used = [i for i in range(width) if any(row.number_at(i) is not None for row in rows)]
-    for row in rows:
-        if any(row.number_at(index) is None for index in used):
-            raise ValueError(
-                f"line {row.number} has {len(row.values)} values, where others have {len(used)}"
-            )
-    percents = {n for n, i in enumerate(used) if any(row.cells[i].endswith("%") for row in rows)}
-    return head, np.array([row.values for row in rows]), percents
+def read(files: list[Sheets], options: CurveOptions) -> list[RawCurve]:
+    sheets = {
+        str(number): lines
+        for number, lines in enumerate(files[0], start=1)
+        if sum(len(line.values) > 1 for line in lines) > 1
+    }
+    picked = options.case_among(list(sheets), "sheets of numbers") if len(sheets) > 1 else None
+    table = Table.of(sheets[picked] if picked else next(iter(sheets.values()), files[0][0]))
+    choice = choose(table, options)
+    note = f"sheet {picked}" if picked else None
+    if not picked and (cases := _cases(table, choice, options.case is not None)):
+        case = options.case_among(list(dict.fromkeys(cases)))
+        choice, note = _only(choice, [each == case for each in cases]), f"case {case}"
+    raw = convert(choice, options, table.notes)
+    if note:
+        raw.notes.insert(0, note)
+        raw.used.add("case")
+    return [raw]
 
 
-def read(files: list[Sheets], options: CurveOptions) -> RawCurve:
-    numeric = [lines for lines in files[0] if sum(len(line.values) > 1 for line in lines) > 1]
-    if len(numeric) > 1:
-        raise ValueError(
-            f"has {len(numeric)} sheets of numbers. Save each curve as a file of its own"
-        )
-    head, table, percents = numbers_of((numeric or files[0])[0])
-    titles = column_titles(head, table.shape[1])
-    units = ["%" if index in percents else unit_in(title) for index, title in enumerate(titles)]
-    chosen = [number - 1 for number in options.columns] or list(range(len(titles)))
-    if not all(0 <= index < len(titles) for index in chosen):
-        raise ValueError(f"has {len(titles)} columns, so --columns does not fit it")
-    roles = {index: _role(titles[index], units[index]) for index in chosen}
-    if not any(roles.values()) and len(options.units) == len(chosen):
-        roles = dict(zip(chosen, map(quantity_of, options.units), strict=True))
-        if "drift" in roles.values():
-            raise ValueError(
-                "has no header to say whether its drift is the storey's or the roof's. Add one"
-            )
-    found = {role: [index for index in chosen if roles[index] == role] for role in ROLES}
-    counts = [len(each) for each in found.values()]
-    if max(counts) > 1 or not found["force"] or sum(counts) < 2:
-        listed = ", ".join(f"{n}: {title or 'no name'}" for n, title in enumerate(titles[:12], 1))
-        raise ValueError(
-            f"needs one column of base shear and one of storey drift or roof displacement, and has {listed}. "
-            "Pick two with --columns; without a header, give their units in order, as in --unit mm,kN"
-        )
-
-    raw = RawCurve(np.zeros(0))
-    for role, [index] in ((role, each) for role, each in found.items() if each):
-        if role == "roof drift" and (found["length"] or (found["drift"] and not options.height_m)):
-            continue
-        where = f'column {index + 1} "{titles[index]}"' if titles[index] else f"column {index + 1}"
-        quantity = role.split()[-1]
-        stated = units[index] if quantity_of(units[index] or "") == quantity else None
-        unit, size = options.unit_of(quantity, stated, where)
-        raw.notes.append(f"{where} as {ROLES[role]} in {unit}")
-        with np.errstate(all="ignore"):
-            values = size * table[:, index]
-            if role == "roof drift":
-                if not options.height_m:
-                    raise ValueError(
-                        f"{where} is a roof drift, which is not a storey drift. Give the building's --height"
-                    )
-                values = values / 100 * options.height_m
-        setattr(raw, {"force": "base_shear_kn", "drift": "drift_pct"}.get(role, "roof_m"), values)
-    return raw
+def _cases(table: Table, choice: Choice, is_asked: bool) -> list[str]:
+    """Each row's case, if there are cases: a column whose value changes where the push starts anew."""
+    numbered = {
+        column.title: [f"{value:g}" for value in column.values]
+        for column in table.columns
+        if _is_case(column.title) and column not in (choice.force, *choice.moves, *choice.drifts)
+    }
+    along = choice.along.values
+    moved = np.abs(along[:-1]) > 0.05 * np.nanmedian(np.abs(np.append(along, 0)))
+    anew = moved & (along[1:] * np.sign(along[:-1]) < 0.5 * np.abs(along[:-1]))
+    for title, cells in sorted((table.labels | numbered).items(), key=lambda x: not _is_case(x[0])):
+        names = list(cells)
+        for index in range(1, len(names)):
+            names[index] = names[index] or names[index - 1]
+        changes = np.array(names[1:]) != np.array(names[:-1])
+        is_mixed = changes.sum() >= len(set(names))
+        if _is_case(title) and (is_asked or is_mixed or anew[changes].any()):
+            return names
+        if changes.any() and anew[changes].all():
+            return names
+    return []
 
 
-def _role(title: str, unit: str | None) -> str | None:
-    """Which of ROLES a column has. Its unit tells best; its title tells where there is no unit."""
-    if re.search(r"(?i)\b(step|time|factor|coef\w*|moment|weight)\b|/\s*w\b", title):
-        return None
-    named = next((role for role, words in TITLES.items() if re.search(f"(?i){words}", title)), None)
-    role, at_roof = quantity_of(unit or "") or named, re.search(ROOF, title, re.IGNORECASE)
-    if role == "drift" and named == "force":
-        return None
-    if role == "length" and re.search(r"(?i)stor(e?y|ies)", title) and not at_roof:
-        return None
-    return "roof drift" if role == "drift" and (named != "drift" or at_roof) else role
+def _is_case(title: str) -> bool:
+    return any(word in plain(title) for word in CASE_WORDS) and "type" not in plain(title)
+
+
+def _only(choice: Choice, rows: list[bool]) -> Choice:
+    def cut(column: Column) -> Column:
+        return replace(column, values=column.values[rows])
+
+    moves, drifts = list(map(cut, choice.moves)), list(map(cut, choice.drifts))
+    return replace(choice, force=cut(choice.force), moves=moves, drifts=drifts)

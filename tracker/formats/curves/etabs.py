@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from tracker.formats.curves.cleaning import RawCurve
-from tracker.formats.curves.options import CurveOptions, paired, unit_in
+from tracker.formats.curves.options import CurveOptions, paired
 from tracker.formats.grid import Line, Sheets
 from tracker.formats.text import blaming
+from tracker.formats.units import Unit, parse_unit, stated_unit
 from tracker.probability.streams import Array
 
 KEYS = ("story", "outputcase", "stepnumber")
@@ -22,7 +23,7 @@ class Table:
     """The two horizontal values, by case, storey and step. Joints of a storey are averaged."""
 
     values: dict[str, dict[str, dict[float, Array]]]
-    unit: str | None
+    unit: Unit | None
 
 
 def _name(cell: str) -> str:
@@ -51,13 +52,14 @@ def _find_table(sheets: Sheets, wanted: tuple[str, str]) -> Table | None:
 
 def _read_table(header: Line, lines: list[Line], wanted: tuple[str, str]) -> Table:
     at = {_name(cell): index for index, cell in enumerate(header.cells)}
-    unit = unit_in(header.cells[at[wanted[0]]])
+    unit = stated_unit(header.cells[at[wanted[0]]])
     found: defaultdict[tuple[str, str, float], list[list[float]]] = defaultdict(list)
     for line in lines:
         cells = line.cells + [""] * len(header.cells)
         step, *pair = (line.number_at(at[name]) for name in ("stepnumber", *wanted))
         if step is None or ("location" in at and cells[at["location"]].lower() != "bottom"):
-            unit = unit or unit_in(cells[at[wanted[0]]])
+            if line is lines[0] and not line.values and (cell := cells[at[wanted[0]]]):
+                unit = unit or parse_unit(cell.strip("()[]"))
         elif pair[0] is None or pair[1] is None:
             raise ValueError(f"line {line.number} has no number for {' or '.join(wanted)}")
         else:
@@ -68,18 +70,13 @@ def _read_table(header: Line, lines: list[Line], wanted: tuple[str, str]) -> Tab
     return Table(values, unit)
 
 
-def read(files: list[Sheets], options: CurveOptions) -> RawCurve:
+def read(files: list[Sheets], options: CurveOptions) -> list[RawCurve]:
     """The push is along the axis with the larger shear. The base is the storey with the largest
     shear, and the floors are in the order of their displacement."""
     forces, moves = _find_table(files[0], FORCES), _find_table(files[-1], DISPLACEMENTS)
     assert forces and moves
     cases = [case for case in forces.values if case in moves.values]
-    chosen = [c for c in cases if options.case is None or c.lower() == options.case.lower()]
-    if len(chosen) != 1:
-        raise ValueError(
-            f"has these cases with steps in both tables: {', '.join(cases) or 'none'}. Choose one with --case"
-        )
-    [case] = chosen
+    case = options.case_among(cases, "cases with steps in both tables")
     storeys, levels = forces.values[case], moves.values[case]
     steps, *others = map(sorted, [*storeys.values(), *levels.values()])
     if any(each != steps for each in others):
@@ -92,8 +89,8 @@ def read(files: list[Sheets], options: CurveOptions) -> RawCurve:
     order = [index for index in np.argsort(sways[:, axis], kind="stable") if sways[index, axis] > 0]
     if not order:
         raise ValueError(f"nothing moves in {case}")
-    force, kilonewtons = options.unit_of("force", forces.unit, "Story Forces")
-    length, metres = options.unit_of("length", moves.unit, "Joint Displacements")
+    force, kilonewtons = options.unit_for("force", forces.unit, "Story Forces")
+    length, metres = options.unit_for("length", moves.unit, "Joint Displacements")
     floors_m = metres * floors[order, :, axis].T
     bottom, roof = list(storeys)[base], list(levels)[order[-1]]
     notes = [
@@ -101,4 +98,6 @@ def read(files: list[Sheets], options: CurveOptions) -> RawCurve:
         f"{DISPLACEMENTS[axis].title()} of {roof} as roof displacement in {length}",
     ]
     drifts_pct = options.storey_drifts_pct(floors_m - floors_m[0] * (steps[0] == 0))
-    return RawCurve(kilonewtons * shears[base, :, axis], drifts_pct, floors_m[:, -1], notes)
+    raw = RawCurve(kilonewtons * shears[base, :, axis], drifts_pct, floors_m[:, -1], notes)
+    raw.used, raw.quantities = {"case"}, {"force", "length"}
+    return [raw]

@@ -5,23 +5,29 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+import numpy as np
+
 from tracker.errors import InputError
-from tracker.formats.curves import columns, etabs, recorders
+from tracker.formats.curves import columns, etabs, recorders, rows
 from tracker.formats.curves.cleaning import CleanCurve, RawCurve, clean_curve
-from tracker.formats.curves.options import CurveOptions, quantity_of
+from tracker.formats.curves.options import FLAGS, CurveOptions
+from tracker.formats.curves.plausibility import doubts_about
+from tracker.formats.curves.recorder_xml import read_recorder_xml
 from tracker.formats.grid import Sheets, read_sheets
+from tracker.formats.markup import is_xml
 from tracker.formats.text import blaming
+from tracker.formats.units import parse_unit
 
 
 class CurveFormat(Protocol):
     def detect(self, files: Mapping[Path, Sheets]) -> list[list[Path]]:
-        """The files that are of this format, in groups that each make one curve."""
+        """The files that are of this format, in groups that are read together."""
 
-    def read(self, files: list[Sheets], options: CurveOptions) -> RawCurve:
-        """The curve of one such group."""
+    def read(self, files: list[Sheets], options: CurveOptions) -> list[RawCurve]:
+        """The curves of one such group."""
 
 
-FORMATS: list[CurveFormat] = [etabs, recorders, columns]
+FORMATS: list[CurveFormat] = [etabs, recorders, rows, columns]
 """Each is offered the files that those before it left. The last takes any file."""
 
 
@@ -29,14 +35,16 @@ FORMATS: list[CurveFormat] = [etabs, recorders, columns]
 class CurveFile:
     paths: list[Path]
     curve: CleanCurve
+    doubts: list[str]
 
 
 def read_curves(files: Mapping[Path, bytes], options: CurveOptions) -> list[CurveFile]:
-    if unknown := [unit for unit in options.units if not quantity_of(unit)]:
-        raise InputError(
-            f"--unit {unknown[0]} is not a unit of force, length or drift that seistrack knows."
-        )
-    sheets = {path: read_sheets(data, path, options.decimal) for path, data in files.items()}
+    options.check()
+    marks = dict.fromkeys(recorders.are_recorded(files), ".")
+    sheets = {
+        path: _sheets(data, path, options.decimal or marks.get(path))
+        for path, data in files.items()
+    }
     if empty := [path for path, own in sheets.items() if not own]:
         raise InputError(f"{empty[0]}: is empty.")
     groups: list[tuple[CurveFormat, list[Path]]] = []
@@ -44,9 +52,39 @@ def read_curves(files: Mapping[Path, bytes], options: CurveOptions) -> list[Curv
         taken = {path for _, paths in groups for path in paths}
         left = {path: own for path, own in sheets.items() if path not in taken}
         groups += [(form, paths) for paths in form.detect(left)]
-    curves = []
-    for form, paths in groups:
-        with blaming(*paths):
-            raw = form.read([sheets[path] for path in paths], options)
-            curves.append(CurveFile(paths, clean_curve(raw)))
-    return curves
+    read: list[tuple[list[Path], RawCurve]] = []
+    # The numbers of a diverged step may overflow. They are dropped when the curve is cleaned.
+    with np.errstate(all="ignore"):
+        for form, paths in groups:
+            with blaming(*paths):
+                read += [
+                    (paths, raw) for raw in form.read([sheets[each] for each in paths], options)
+                ]
+        with blaming(*list(files)[:4]):
+            _require_used(options, [raw for _, raw in read])
+        return [_checked(paths, raw, options) for paths, raw in read]
+
+
+def _sheets(data: bytes, path: Path, decimal: str | None) -> Sheets:
+    if not is_xml(data):
+        return read_sheets(data, path, decimal)
+    with blaming(path):
+        if decimal == ",":
+            raise ValueError("is XML, so --decimal does not apply")
+        return read_recorder_xml(data, path)
+
+
+def _require_used(options: CurveOptions, curves: list[RawCurve]) -> None:
+    """An option must apply to at least one of the files."""
+    for name, flag in FLAGS.items():
+        if getattr(options, name) and not any(name in raw.used for raw in curves):
+            raise ValueError(f"{flag} does not apply here. Leave it out")
+    for unit in map(parse_unit, options.units):
+        if not any(unit.quantity in raw.quantities for raw in curves):
+            raise ValueError(f"--unit {unit.name} does not apply, as no {unit.quantity} is read")
+
+
+def _checked(paths: list[Path], raw: RawCurve, options: CurveOptions) -> CurveFile:
+    with blaming(*paths):
+        curve = clean_curve(raw)
+        return CurveFile(paths, curve, raw.doubts + doubts_about(curve, options.total_height_m))

@@ -1,4 +1,4 @@
-"""A curve from a pair of OpenSees recorder files: displacements, and reactions."""
+"""A curve from a pair of OpenSees recorder files: displacements or drifts, and reactions."""
 
 import re
 from collections.abc import Mapping
@@ -7,69 +7,233 @@ from pathlib import Path
 import numpy as np
 
 from tracker.formats.curves.cleaning import RawCurve, rows_before_divergence
-from tracker.formats.curves.columns import numbers_of
 from tracker.formats.curves.options import CurveOptions, paired
+from tracker.formats.curves.reactions import is_proportional, peak, pushed_columns
+from tracker.formats.curves.recorder_xml import response_types
 from tracker.formats.grid import Sheets
+from tracker.formats.table import Table
+from tracker.formats.units import parse_unit
 from tracker.probability.streams import Array
 
-REACTIONS = re.compile(r"(?i)react|rbase|rxn|base_?shear|force")
-PROPORTIONAL = 0.02
-"""How far the base shear may be from a straight line in the load factor, as a share of its range."""
+REACTIONS = re.compile(r"(?i)rea[cz]|rbase|vbase|rxn|base[_ -]?shear|force")
+WRITTEN = re.compile(rb"(?i)[-+.\de \r\nainf()]*")
+"""All that a recorder writes: numbers, with spaces between."""
+
+
+def are_recorded(files: Mapping[Path, bytes]) -> list[Path]:
+    """The files that look as OpenSees writes them, so that their decimal mark is a point."""
+    plain = [path for path, data in files.items() if WRITTEN.fullmatch(data)]
+    return plain if plain[1:] and any(REACTIONS.search(path.stem) for path in plain) else []
 
 
 def detect(files: Mapping[Path, Sheets]) -> list[list[Path]]:
-    """Files of bare numbers, of which some, but not all, have a name that speaks of reactions."""
-    bare = [path for path, sheets in files.items() if sheets[0][0].is_data]
-    reactions = [path for path in bare if REACTIONS.search(path.stem)]
+    """XML files; and files of bare numbers, of which some, but not all, are named for reactions."""
+    types = {path: response_types(sheets) for path, sheets in files.items()}
+    bare = [path for path, sheets in files.items() if types[path] or sheets[0][0].is_data]
+    reactions = [
+        path
+        for path in bare
+        if (types[path][-1][0] == "R" if types[path] else REACTIONS.search(path.stem))
+    ]
     moves = [path for path in bare if path not in reactions]
-    if not (moves and reactions):
+    if not (moves and reactions) and not any(types.values()):
         return []
     return paired(moves, reactions, "displacement and reaction files")
 
 
-def read(files: list[Sheets], options: CurveOptions) -> RawCurve:
-    """Both files have the time first. In a pushover that is the load factor, which tells the
-    horizontal reactions from any others that were recorded with them."""
-    moves, forces = (numbers_of(sheets[0])[1] for sheets in files)
-    if len(moves) != len(forces) or not np.allclose(moves[:, 0], forces[:, 0], equal_nan=True):
-        raise ValueError("its times are not those of the reactions' file. Record both with -time")
-    if min(moves.shape[1], forces.shape[1]) < 2:
-        raise ValueError("needs the time and then the values. Record both files with -time")
-    length, metres = options.unit_of("length", None, "the displacements")
-    force, kilonewtons = options.unit_of("force", None, "the reactions")
-    sound = max(rows_before_divergence(np.hstack([moves, forces])), 1)
-    stride = _values_per_node(forces[:sound])
-    with np.errstate(all="ignore"):
-        floors_m, shear_kn = metres * moves[:, 1:], -kilonewtons * forces[:, 1::stride].sum(axis=1)
-    roof = int(np.argmax(np.abs(floors_m[:sound]).max(axis=0)))
-    notes = [
-        f"column {roof + 2} as roof displacement in {length}",
-        f"minus the sum of {forces[:, 1::stride].shape[1]} reactions as base shear in {force}",
-    ]
-    return RawCurve(shear_kn, options.storey_drifts_pct(floors_m), floors_m[:, roof], notes)
-
-
-def _values_per_node(forces: Array) -> int:
-    """The count for which the nodes' first values add up to a shear in proportion to the load
-    factor, over the later half of the push."""
-    late = forces[len(forces) // 2 :]
-    for stride in (6, 3, 2, 1):
-        if (forces.shape[1] - 1) % stride == 0:
-            shear = late[:, 1::stride].sum(axis=1)
-            with np.errstate(all="ignore"):
-                # Gravity may have left the time at 1 or more, so the line need not meet the origin.
-                line = np.column_stack([np.ones(len(late)), late[:, 0]])
-                miss = shear - line @ np.linalg.lstsq(line, shear, rcond=None)[0]
-            allowed = PROPORTIONAL * np.ptp(shear) + 1e-5 * np.abs(shear).max()
-            if np.abs(miss).max() <= allowed and (stride == 1 or _second_is_steady(late, stride)):
-                return stride
-    raise ValueError(
-        "its reactions do not add up in proportion to the load factor. Record only the pushed direction"
+def read(files: list[Sheets], options: CurveOptions) -> list[RawCurve]:
+    """Either file may have the time first. In a pushover that is the load factor."""
+    types = [response_types(sheets) for sheets in files]
+    tables = [Table.of(sheets[0][bool(own) :]) for sheets, own in zip(files, types, strict=True)]
+    moves, forces = (np.column_stack([each.values for each in table.columns]) for table in tables)
+    if len(moves) != len(forces):
+        raise ValueError(
+            f"the first has {len(moves)} rows and the second {len(forces)}. Record both in one "
+            "analysis, and end it with `wipe`, which writes their last rows"
+        )
+    sound = slice(max(rows_before_divergence(np.hstack([moves, forces])), 1))
+    if not np.isfinite(moves[sound]).all() or not np.isfinite(forces[sound]).all():
+        raise ValueError("its first row is not a sensible number")
+    is_timed = _share_the_time(moves[sound], forces[sound], types)
+    raw = RawCurve(np.zeros(0), used={"columns", "reactions"}, quantities={"force"})
+    pushed = [number - 1 for number in options.reactions]
+    if not all(0 <= index < forces.shape[1] for index in pushed) or len(set(pushed)) < len(pushed):
+        raise ValueError(
+            f"has {forces.shape[1]} columns of reactions, which --reactions does not fit"
+        )
+    if is_timed and 0 in pushed:
+        raise ValueError("--reactions takes column 1, which is the time")
+    pushed = pushed or _pushed(moves[sound], forces[sound], is_timed, types[1], raw)
+    shear = -forces[:, pushed].sum(axis=1)
+    chosen = [tables[0].pick(key, "--columns").number - 1 for key in options.columns]
+    if is_timed and 0 in chosen:
+        raise ValueError("--columns takes column 1 of the displacements, which is the time")
+    if not chosen:
+        starts_timed = is_timed or (
+            types[0][0] == "time" if types[0] else _has_time(moves[sound], forces[sound], pushed)
+        )
+        chosen = list(range(starts_timed, moves.shape[1]))
+    is_drift = types[0][-1:] == ["drift"]
+    if is_drift or options.drift or (options.given("drift") and not options.given("length")):
+        _read_drifts(moves, chosen, is_drift, options, raw)
+    else:
+        _read_displacements(moves, sound, chosen, options, raw)
+    force, kilonewtons = options.unit_for("force", None, "the reactions")
+    raw.base_shear_kn = kilonewtons * shear
+    raw.notes.append(
+        f"minus the sum of {len(pushed)} reactions (columns {_listed(pushed)}) as base shear in {force}"
     )
+    return [raw]
 
 
-def _second_is_steady(late: Array, stride: int) -> bool:
-    """With several values for each node, the second is a vertical or transverse force, whose sum
-    over the supports does not change with the push."""
-    second, first = late[:, 2::stride].sum(axis=1), late[:, 1::stride].sum(axis=1)
-    return bool(np.ptp(second) < 0.01 * np.ptp(first) + 1e-5 * np.abs(second).max())
+def _listed(indices: list[int]) -> str:
+    return ",".join(str(index + 1) for index in indices[:12]) + ",..." * (len(indices) > 12)
+
+
+def _share_the_time(moves: Array, forces: Array, types: list[list[str]]) -> bool:
+    are_equal = np.allclose(moves[:, 0], forces[:, 0]) and np.abs(moves[:, 0]).max() > 1e-6
+    if all(own[:1] == ["time"] for own in types) and not are_equal:
+        raise ValueError("its times are not those of the reactions' file")
+    if are_equal and min(moves.shape[1], forces.shape[1]) < 2:
+        raise ValueError("has only the time, and no values. Check the recorders' nodes")
+    return bool(are_equal)
+
+
+def _pushed(
+    moves: Array, forces: Array, is_timed: bool, types: list[str], raw: RawCurve
+) -> list[int]:
+    """The columns of reactions along the push."""
+    per_node = len(set(types) - {"time"}) or None
+    time, rest = forces[:, 0], forces[:, 1:]
+    if is_timed or types[:1] == ["time"]:
+        # Where the displacement is imposed, the time is no load factor.
+        found = pushed_columns(rest, time, per_node)
+        if not found and any(is_proportional(each, time) for each in moves.T[1:]):
+            found = pushed_columns(rest, None, per_node)
+        found = found and [index + 1 for index in found]
+    else:
+        found = pushed_columns(forces, None, per_node)
+        if not types and rest.size and (timed := pushed_columns(rest, time)):
+            found = _timed_or_not(moves, forces, found, [index + 1 for index in timed], raw)
+    if not found:
+        peaks = ", ".join(f"{n}: {peak(each):.4g}" for n, each in enumerate(forces.T[:12], start=1))
+        raise ValueError(
+            "its reactions do not add up to a base shear, which starts near zero and follows the "
+            f"load factor. They may be vertical, or those of only some supports. Their columns peak at {peaks}. "
+            "Record every support along the push, or give the columns to add with --reactions"
+        )
+    return found
+
+
+def _timed_or_not(
+    moves: Array, forces: Array, untimed: list[int] | None, timed: list[int], raw: RawCurve
+) -> list[int] | None:
+    """A first column in step with the others is either the load factor or one more support."""
+    first, shear = forces[:, 0], forces[:, timed].sum(axis=1)
+    sway = moves[:, np.argmax(np.abs(moves).max(axis=0))]
+    # Two files that both had the time would share it.
+    is_moves_time = (
+        moves.shape[1] > 1 and (sway == moves[:, 0]).all() and is_proportional(first, sway)
+    )
+    # Reactions oppose the sway, and the load factor is positive.
+    if (
+        is_moves_time
+        or not is_proportional(shear, first)
+        or peak(first) < 0
+        or peak(shear) * peak(sway) > 0
+    ):
+        return untimed
+    if untimed in (None, timed) or peak(sway) > 0:
+        return timed
+    assert untimed
+    ratios = [peak(first) / (peak(each) or np.inf) for each in forces.T[1:]]
+    if len(untimed) < forces.shape[1] or not any(0.6 < ratio < 1.6 for ratio in ratios):
+        raise ValueError(
+            f"column 1 of its reactions could be the time or a support. Give --reactions "
+            f"{_listed(timed)} if it is the time, and --reactions {_listed(untimed)} if not"
+        )
+    raw.doubts.append(
+        f"column 1 of the reactions is taken as a support. If it is the time, give --reactions {_listed(timed)}"
+    )
+    return untimed
+
+
+def _has_time(moves: Array, forces: Array, pushed: list[int]) -> bool:
+    """Whether the displacements begin with a time that the reactions' file does not have."""
+    if moves.shape[1] == 1:
+        return False
+    shear, sizes = forces[:, pushed].sum(axis=1), np.abs(moves).max(axis=0)
+    first, largest = moves[:, 0], moves[:, 1 + np.argmax(sizes[1:])]
+    is_factor = is_proportional(shear, first)
+    if is_factor and not is_proportional(shear, largest):
+        return True
+    is_other_time = 0 not in pushed and is_proportional(shear, forces[:, 0])
+    is_clock = sizes[0] > 30 * sizes[1:].max() and is_proportional(largest, first)
+    if np.argmax(sizes) == 0 and (
+        is_factor or is_other_time or is_clock or (np.diff(first) == 1).all()
+    ):
+        raise ValueError(
+            "its times are not those of the reactions' file, or it has none. Record both with "
+            f"-time, or pick the roof's displacement among its {moves.shape[1]} columns with --columns"
+        )
+    return False
+
+
+def _read_drifts(
+    moves: Array, chosen: list[int], is_ratio: bool, options: CurveOptions, raw: RawCurve
+) -> None:
+    unit, size = options.unit_for("drift", parse_unit("ratio") if is_ratio else None, "the drifts")
+    if not options.drift:
+        raise ValueError(
+            "does not say whether its drift is the storey's or the roof's. "
+            "Give --drift storey, or --drift roof and --height"
+        )
+    drifts = size * moves[:, chosen]
+    if options.drift_kind == "storey":
+        raw.drift_pct = np.abs(drifts).max(axis=1) if chosen[1:] else drifts[:, 0]
+    elif chosen[1:]:
+        raise ValueError(f"has drifts in columns {_listed(chosen)}. Pick the roof's with --columns")
+    else:
+        raw.roof_m = options.roof_of(drifts[:, 0], "its drift")
+    which = "the largest of columns" if chosen[1:] else "column"
+    raw.notes.append(f"{which} {_listed(chosen)} as {options.drift_kind} drift in {unit}")
+    raw.used.add("drift")
+    raw.quantities.add("drift")
+
+
+def _read_displacements(
+    moves: Array, sound: slice, chosen: list[int], options: CurveOptions, raw: RawCurve
+) -> None:
+    """The roof is what moves most."""
+    what = "the displacements (or give % or ratio for drifts)"
+    length, metres = options.unit_for("length", None, what)
+    peaks = np.array([peak(each) for each in moves[sound, chosen].T])
+    roof = int(np.argmax(np.abs(peaks)))
+    # In metres, a low frame's rotation can exceed its sway. It comes third, with the other sign.
+    if len(chosen) % 3 == 0 and roof % 3 == 2 and -1 < peaks[roof - 2] / (peaks[roof] or 1) < -0.2:
+        roof = 3 * int(np.argmax(np.abs(peaks[::3])))
+    raw.roof_m = metres * moves[:, chosen[roof]]
+    raw.notes.append(f"column {chosen[roof] + 1} as roof displacement in {length}")
+    raw.quantities.add("length")
+    if options.storey_heights_m:
+        floors = [chosen[n] for n in _floors(peaks, roof, len(options.storey_heights_m))]
+        raw.drift_pct = options.storey_drifts_pct(metres * moves[:, floors])
+        raw.notes.append(f"columns {_listed(floors)} as the floors, from the lowest")
+
+
+def _floors(peaks: Array, roof: int, count: int) -> list[int]:
+    """Which columns are the floors' sways, from the lowest. Each node may have other values too."""
+    per_node = len(peaks) // count if len(peaks) in (2 * count, 3 * count, 6 * count) else 1
+    floors = [n for n in range(roof % per_node, len(peaks), per_node) if peaks[n]]
+    shares = peaks / (peaks[roof] or 1)
+    if shares[floors[-1:]].sum() < 0.9 and floors[:1] == [roof]:
+        floors.reverse()
+    others = np.delete(shares, floors)
+    if per_node > 1 and (others > 0.4).all():
+        return list(range(len(peaks)))
+    if len(floors) == count and (np.diff(shares[floors], prepend=0) < -0.05).any():
+        raise ValueError(
+            "its displacements are not those of floors in order. Give the floors' columns, from "
+            "the lowest, with --columns"
+        )
+    return floors

@@ -1,14 +1,13 @@
 """Makes a run from pushover curves that a user already has."""
 
 import logging
-import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from tracker.buildings.table import BUILDING_TYPES
 from tracker.errors import InputError
 from tracker.formats.curves.options import CurveOptions
-from tracker.formats.curves.reading import read_curves
+from tracker.formats.curves.reading import CurveFile, read_curves
 from tracker.formats.grid import LARGEST_FILE_BYTES
 from tracker.formats.text import read_bytes
 from tracker.hashing import digest
@@ -18,8 +17,9 @@ from tracker.results import Run
 from tracker.solver.hinges import EVENTS
 from tracker.spec.loading import Catalogue, StudyFile, read_study
 from tracker.store.adding import source_file_row
-from tracker.store.database import Database
+from tracker.store.database import Database, Record
 
+MOST_DOUBTS = 20
 log = logging.getLogger(__name__)
 
 
@@ -31,12 +31,53 @@ def add_curves(
     options: CurveOptions,
     finished: Callable[[str], Run],
 ) -> Run:
-    """Makes a capacity run with a sample for each curve. All are read before any is stored."""
-    heights = [*options.storey_heights_m, *([] if options.height_m is None else [options.height_m])]
-    if not paths or not all(0 < (height or 0) <= 1000 for height in heights):
-        raise InputError(
-            "give at least one file, and any height in metres, above 0 and up to 1000."
+    """Each curve is one sample. Every file is read before anything is stored."""
+    data, files = _read(paths, options)
+    study = _study(paths, files, building, name, options)
+    with Session(database(), study, "files", finished) as session:
+        for code, message in _warnings(files):
+            session.warn(code, message)
+        for task in session.tasks():
+            own = files[task.sample - 1]
+            session.store_curve(
+                task, own.curve, files=[source_file_row(path, data[path]) for path in own.paths]
+            )
+        return session.finish()
+
+
+def preview_curves(
+    paths: Sequence[Path], building: str, name: str | None, options: CurveOptions
+) -> list[Record]:
+    """A row for each curve that `add_curves` would store. Refuses what that would refuse."""
+    _, files = _read(paths, options)
+    study = _study(paths, files, building, name, options).study
+    for _, message in _warnings(files):
+        log.warning("%s", message)
+    rows = []
+    for sample, each in enumerate(files, start=1):
+        points = each.curve.points
+        peak = max(points, key=lambda point: point["base_shear_kn"] or 0)
+        rows.append(
+            {
+                "study": study.name,
+                "building": building,
+                "sample": sample,
+                "file": _names(each),
+                "points": len(points),
+                "peak_base_shear_kn": peak["base_shear_kn"],
+                "drift_at_peak_pct": peak["drift_pct"],
+                "roof_at_peak_m": peak["roof_m"],
+                "outcome": "diverged" if each.curve.diverged else "completed",
+            }
         )
+    return rows
+
+
+def _read(
+    paths: Sequence[Path], options: CurveOptions
+) -> tuple[dict[Path, bytes], list[CurveFile]]:
+    if not paths:
+        raise InputError("give at least one file.")
     data = {path: read_bytes(path, LARGEST_FILE_BYTES) for path in paths}
     files = read_curves(data, options)
     with_drift = [each for each in files if each.curve.has_storey_drift]
@@ -47,10 +88,33 @@ def add_curves(
     for each in files:
         names, notes = " and ".join(map(str, each.paths)), "; ".join(each.curve.notes)
         log.info("%s: %d points; %s.", names, len(each.curve.points), notes)
-    size = {
-        "storeys": len(options.storey_heights_m),
-        "height_m": options.height_m or math.fsum(options.storey_heights_m),
-    }
+    return data, files
+
+
+def _names(file: CurveFile) -> str:
+    return " and ".join(path.name for path in file.paths)
+
+
+def _warnings(files: list[CurveFile]) -> list[tuple[str, str]]:
+    doubts = dict.fromkeys(f"{_names(each)}: {doubt}." for each in files for doubt in each.doubts)
+    found = [("doubtful-curve", " ".join(list(doubts)[:MOST_DOUBTS]))] if doubts else []
+    if not files[0].curve.has_storey_drift:
+        message = (
+            "There is no storey drift, so capacities are of the roof, and LS1 to LS4 are left out."
+        )
+        found.append(("no-storey-drift", message))
+    return found
+
+
+def _study(
+    paths: Sequence[Path],
+    files: list[CurveFile],
+    building: str,
+    name: str | None,
+    options: CurveOptions,
+) -> StudyFile:
+    with_drift = files[0].curve.has_storey_drift
+    size = {"storeys": len(options.storey_heights_m), "height_m": options.total_height_m}
     states = {
         key: state.model_dump(exclude_none=True)
         for key, state in TEN_LIMIT_STATES.items()
@@ -70,15 +134,4 @@ def add_curves(
     }
     loaded = read_study(Catalogue({"capacity": CapacityStudy}, BUILDING_TYPES), table)
     names = " ".join(source_file_row(path, b"")["name"] for path in paths[:20])
-    study_file = StudyFile(loaded.study, loaded.source, f"seistrack add curve {names}")
-    with Session(database(), study_file, "files", finished) as session:
-        if not with_drift:
-            session.warn(
-                "no-storey-drift",
-                "There is no storey drift, so capacities are of the roof, and LS1 to LS4 are left out.",
-            )
-        for task in session.tasks():
-            read = files[task.sample - 1]
-            sources = [source_file_row(path, data[path]) for path in read.paths]
-            session.store_curve(task, read.curve, files=sources)
-        return session.finish()
+    return StudyFile(loaded.study, loaded.source, f"seistrack add curve {names}")
