@@ -88,6 +88,7 @@ def test_the_channel_that_was_taken_is_named():
         table("Year,Time (s),X,Acc (g)", 2020 + 0 * TIMES, TIMES, OTHER, G),
         table("t1,Z (g),t2,X (g)", TIMES / 2, UP, TIMES, G),
         table("Z (g),t1,X (g),t2", UP, TIMES / 2, G, TIMES),
+        table("No.,t1,X (g),t2,Z (g)", COUNTER, TIMES, G, TIMES / 2, UP),
         table("Units: gal (cm/s/s)", TIMES, CM, CM_S, 980.665 * G, separator=" "),
         table("PGA = 0.3 g", COUNTER, TIMES, G, separator=" "),
         table("Sampling rate: 50 Hz\nAcceleration in g", G),
@@ -97,7 +98,7 @@ def test_the_channel_that_was_taken_is_named():
         "Units: g\n" + block(np.column_stack([TIMES, G]).ravel(), "%10.6f", 6),
         "Units: g\n" + block([*TIMES, *G], "%f ", 200),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_forms_that_need_no_option(text):
     assert_is_the_record(read(text))

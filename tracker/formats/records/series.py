@@ -81,7 +81,7 @@ def channels_of(table: Table, whole: Channel) -> list[Channel]:
         fault, step_s = _fault(column), whole.dt_s
         if clocks and not fault:
             try:
-                step_s = _clock_step_s(_clock_of(column, clocks), table.rows) or step_s
+                step_s = _clock_step_s(_clock_of(column, clocks, columns), table.rows) or step_s
             except ValueError as error:
                 fault = str(error)
         is_unknown = SHAKING.evidence(column) == 0
@@ -157,11 +157,11 @@ def _integral_fault(column: Column, series: list[Column], step_s: float | None) 
     return ""
 
 
-def _clock_of(column: Column, clocks: list[Column]) -> Column:
+def _clock_of(column: Column, clocks: list[Column], columns: list[Column]) -> Column:
     """Records side by side may each have their own times, all to their left or all to their right."""
     before = [each for each in clocks if each.number < column.number]
     after = [each for each in clocks if each.number > column.number]
-    return (after or before[::-1])[0] if clocks[0].number == 2 else (before[::-1] or after)[0]
+    return (after or before[::-1])[0] if clocks[-1] is columns[-1] else (before[::-1] or after)[0]
 
 
 def _clock_step_s(clock: Column, rows: list[Line]) -> float | None:
