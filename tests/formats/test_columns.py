@@ -66,3 +66,10 @@ def test_a_given_unit_settles_an_unknown_one_but_never_overrules_a_known_one():
         unknown.unit_as("force", parse_unit("kN"), "")
     with pytest.raises(ValueError, match="but --unit is tf"):
         known.unit_as("force", parse_unit("tf"), "")
+
+
+def test_an_index_without_a_name_and_labels_with_digits_leave_the_names():
+    text = ",case,u (m),V (kN)\n0,1-PUSH,0.5,10.5\n1,1-PUSH,0.7,20.5\n2,2-PUSH,0.8,25.5"
+    found = Table.of(read_lines(text, Path("a.csv")))
+    assert [each.title for each in found.columns] == ["", "u (m)", "V (kN)"]
+    assert found.labels == {"case": ["1-PUSH", "1-PUSH", "2-PUSH"]}

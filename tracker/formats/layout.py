@@ -8,6 +8,8 @@ from tracker.formats.grid import Line
 
 NO_VALUE = re.compile(r"#[A-Z/0]+[!?]|#?N/?A|NULL", re.IGNORECASE)
 """What a spreadsheet or a program writes in place of a number."""
+DAMAGED_NUMBER = re.compile(r"[-+.(]?\d(?!\d*[-_][^\W\d]{2})")
+"""Starts with a digit, and is no label such as `1-PUSH`."""
 
 
 def data_rows(lines: list[Line]) -> tuple[list[Line], list[Line]]:
@@ -53,7 +55,7 @@ def _without_remarks(lines: list[Line]) -> list[Line]:
         if column in usual or not title or re.match(r"(?i)unit", title):
             continue
         cells = [cell for row in rows for cell in row.cells[column : column + 1] if cell]
-        if cells and not any(re.match(r"[-+.(]?\d", cell) for cell in cells):
+        if cells and not any(re.match(DAMAGED_NUMBER, cell) for cell in cells):
             remarks.add(column)
     if not remarks:
         return lines

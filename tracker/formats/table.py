@@ -180,9 +180,11 @@ def _header_rows(head: list[Line], width: int) -> list[Line]:
 def _titles(head: list[Line], used: list[int], width: int) -> list[str]:
     rows = _header_rows(head, width)
     # A title above the names fills one cell of its row; a row of units may leave some empty.
-    if len(rows) == 2 and not all(rows[0].cells[index] for index in used):
+    # pandas gives its index no name.
+    named = used[1:] if len(used) > 2 and used[0] == 0 else used
+    if len(rows) == 2 and not all(rows[0].cells[index] for index in named):
         rows = rows[1:]
-    if not (rows and rows[-1] is head[-1] and all(rows[0].cells[i].strip("#") for i in used)):
+    if not (rows and rows[-1] is head[-1] and all(rows[0].cells[i].strip("#") for i in named)):
         return column_titles(head, len(used))
     return [" ".join(filter(None, (row.cells[i] for row in rows))).replace("_", " ") for i in used]
 
