@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from tracker.spec.base import ONE_OR_MORE, Flag, Number, Spec, SpecError, Text, show
 from tracker.spec.own_keys import OWN
-from tracker.structures.intensity import measure_named
+from tracker.structures.intensity import computable_measure
 
 USUAL_DAMPING, MOST_DAMPING = 0.05, 0.3
 
@@ -19,7 +19,7 @@ def _check_rising(values: tuple[float, ...]) -> tuple[float, ...]:
 
 def _standard_spelling(text: str) -> str:
     try:
-        return measure_named(text).name
+        return computable_measure(text).name
     except ValueError as error:
         raise SpecError(f"is {show(text)}; {error}.") from None
 
