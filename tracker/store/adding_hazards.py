@@ -1,10 +1,14 @@
 """Brings users' hazard curves into the database. Every file is read before any is stored."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
+from sqlalchemy import Connection
+
+from tracker.errors import InputError
 from tracker.formats.grid import LARGEST_FILE_BYTES
-from tracker.formats.hazard import HazardOptions, read_hazard
+from tracker.formats.hazard import Hazard, HazardOptions, read_hazard
 from tracker.formats.text import read_bytes
 from tracker.hashing import digest
 from tracker.store import rows
@@ -12,35 +16,60 @@ from tracker.store.adding import names_for, require_free_name, source_file_row
 from tracker.store.database import Database, Record
 
 
+@dataclass(frozen=True)
+class _Read:
+    path: Path
+    name: str
+    source: rows.Values
+    hazard: Hazard
+
+    @property
+    def points(self) -> list[tuple[float, float]]:
+        return list(zip(self.hazard.intensities_g, self.hazard.annual_rates, strict=True))
+
+    @property
+    def sha256(self) -> str:
+        return digest([self.hazard.im, self.points])
+
+    @property
+    def row(self) -> Record:
+        return {"name": self.name, "im": self.hazard.im, "description": self.hazard.description}
+
+
 def add_hazards(
     database: Callable[[], Database],
     paths: Sequence[Path],
     name: str | None,
     options: HazardOptions,
+    dry_run: bool,
 ) -> list[Record]:
-    read = []
+    """Returns a summary of each curve. A dry run does not open the database."""
+    read: list[_Read] = []
     for path, own in zip(paths, names_for(paths, name), strict=True):
         data = read_bytes(path, LARGEST_FILE_BYTES)
-        read.append((path, own, source_file_row(path, data), read_hazard(data, path, options)))
-    added = []
-    with database().write() as connection:
-        for path, own, source, hazard in read:
-            points = list(zip(hazard.intensities_g, hazard.annual_rates, strict=True))
-            sha256 = digest([hazard.im, points])
-            require_free_name(connection, "hazard_curve", own, sha256, path)
-            row = {"name": own, "im": hazard.im, "description": hazard.description}
-            origin = {
-                "sha256": sha256,
-                "source_file_id": rows.share(connection, "source_file", source),
-            }
-            curve_id = rows.share(connection, "hazard_curve", row | origin, [own, sha256])
-            parts = [{"intensity_g": level, "annual_rate": rate} for level, rate in points]
-            rows.insert_new(
-                connection,
-                "hazard_point",
-                rows.prepare("hazard_point", parts, hazard_curve_id=curve_id),
-            )
-            added.append(
-                row | {"points": len(points), "from_g": points[0][0], "to_g": points[-1][0]}
-            )
-    return added
+        new = _Read(path, own, source_file_row(path, data), read_hazard(data, path, options))
+        if any(each.name == own and each.sha256 != new.sha256 for each in read):
+            raise InputError(f"{path}: another file is also called {own}. Add it with --name.")
+        read.append(new)
+    if not dry_run:
+        with database().write() as connection:
+            for each in read:
+                _store(connection, each)
+    return [_summary(each) for each in read]
+
+
+def _store(connection: Connection, read: _Read) -> None:
+    sha256 = read.sha256
+    require_free_name(connection, "hazard_curve", read.name, sha256, read.path)
+    source_id = rows.share(connection, "source_file", read.source)
+    row = read.row | {"sha256": sha256, "source_file_id": source_id}
+    curve_id = rows.share(connection, "hazard_curve", row, [read.name, sha256])
+    parts = [{"intensity_g": level, "annual_rate": rate} for level, rate in read.points]
+    prepared = rows.prepare("hazard_point", parts, hazard_curve_id=curve_id)
+    rows.insert_new(connection, "hazard_point", prepared)
+
+
+def _summary(read: _Read) -> Record:
+    levels, rates = read.hazard.intensities_g, read.hazard.annual_rates
+    span = {"from_g": levels[0], "to_g": levels[-1], "from_rate": rates[0], "to_rate": rates[-1]}
+    return read.row | {"points": len(levels)} | span | {"at_475_years_g": read.hazard.design_g}
