@@ -14,8 +14,9 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from tracker.adding import AddingFiles
 from tracker.errors import InputError, SeistrackError
-from tracker.results import Diff, Inspection, Plan, Run, Summary
+from tracker.results import Diff, Inspection, Plan, Run, Summary, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +38,7 @@ DEFAULT_TOLERANCE = 0.001
 log = logging.getLogger(__name__)
 
 
-class Tracker:
+class Tracker(AddingFiles):
     """A home folder and its database, which is made on first use.
 
     `home` defaults to SEISTRACK_HOME, then ./seistrack-data. `db` defaults to SEISTRACK_DB, then
@@ -197,65 +198,6 @@ class Tracker:
         self._finished(verdict.run_id, mirror=mirror)
         return verdict
 
-    def add_records(
-        self,
-        *files: str | Path,
-        name: str | None = None,
-        unit: str | None = None,
-        dt_s: float | None = None,
-        channel: int | None = None,
-        decimal: str | None = None,
-    ) -> pd.DataFrame:
-        """Stores accelerograms, all or none, under their files' stems. Returns rows of `v_record`.
-
-        `unit` and `dt_s` give what a file does not say. `channel` picks one of several.
-        """
-        from tracker.store.adding_records import add_records
-
-        options = {"unit": unit, "dt_s": dt_s, "channel": channel, "decimal": decimal}
-        return _frame(add_records(self._database, [Path(file) for file in files], name, options))
-
-    def add_curves(
-        self,
-        *files: str | Path,
-        building: str,
-        name: str | None = None,
-        units: Sequence[str] = (),
-        columns: Sequence[int] = (),
-        height_m: float | None = None,
-        storey_heights_m: Sequence[float] = (),
-        case: str | None = None,
-        decimal: str | None = None,
-        mirror: bool = True,
-    ) -> Run:
-        """Makes a run from pushover curves in files, with their limit states and, from three on, fits."""
-        from tracker.formats.curves.options import CurveOptions
-        from tracker.kinds.capacity.curve_files import add_curves
-
-        options = CurveOptions(units, columns, height_m, storey_heights_m, case, decimal)
-        finished = partial(self._finished, mirror=mirror)
-        return add_curves(
-            self._database, [Path(file) for file in files], building, name, options, finished
-        )
-
-    def add_hazards(
-        self,
-        *files: str | Path,
-        name: str | None = None,
-        im: str | None = None,
-        unit: str | None = None,
-        values: str | None = None,
-        years: float | None = None,
-        site: int | None = None,
-        decimal: str | None = None,
-    ) -> pd.DataFrame:
-        """Stores hazard curves, all or none. The options give what a file does not say."""
-        from tracker.formats.hazard import HazardOptions
-        from tracker.store.adding_hazards import add_hazards
-
-        options = HazardOptions(im, unit, values, years, site, decimal)
-        return _frame(add_hazards(self._database, [Path(file) for file in files], name, options))
-
     def pool(
         self,
         *runs: Run | str,
@@ -272,13 +214,13 @@ class Tracker:
         """Stores and returns the annual rate of each of a run's fragilities: rows of `v_risk`."""
         from tracker.assessment.risk import assess_risk
 
-        return _frame(assess_risk(self._database(), self._find(run), hazard))
+        return frame(assess_risk(self._database(), self._find(run), hazard))
 
     def runs(self) -> pd.DataFrame:
         """Every run, oldest first, with its counts."""
         from tracker.report.summary import list_runs
 
-        return _frame(list_runs(self._database()))
+        return frame(list_runs(self._database()))
 
     def show(self, run: Run | str) -> Summary:
         """A run and its main results."""
@@ -286,7 +228,7 @@ class Tracker:
 
         row = self._find(run)
         tables = summarise(self._database(), row["run_id"])
-        return Summary(Run.from_row(row), {k: _frame(v.results[0]) for k, v in tables.items()})
+        return Summary(Run.from_row(row), {k: frame(v.results[0]) for k, v in tables.items()})
 
     def sql(self, query: str, parameters: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """A read-only query. `parameters` fill its `:name` places."""
@@ -343,7 +285,7 @@ class Tracker:
         """The rows that a row came from, by table."""
         from tracker.store.lineage import trace
 
-        return {name: _frame(rows) for name, rows in trace(self._database(), table, row_id).items()}
+        return {name: frame(rows) for name, rows in trace(self._database(), table, row_id).items()}
 
     def script(self, analysis: str) -> str:
         """An OpenSeesPy script that gives an analysis's result without seistrack."""
@@ -463,9 +405,3 @@ class Tracker:
             except SeistrackError as error:
                 log.warning("%s\nThe run is stored; `seistrack sync` copies it to MLflow.", error)
         return Run.from_row(self._find(run_id))
-
-
-def _frame(rows: list[Record]) -> pd.DataFrame:
-    import pandas as pd
-
-    return pd.DataFrame(rows)

@@ -95,3 +95,9 @@ class Change:
     @property
     def size(self) -> float:
         return float("inf") if self.relative is None else self.relative
+
+
+def frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(rows)

@@ -1,0 +1,165 @@
+"""The methods of `Tracker` that bring users' files in. Each imports its readers when it is called."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tracker.results import Run, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tracker.store.database import Database
+
+
+class AddingFiles(ABC):
+    """With `dry_run`, each method stores nothing, and returns a table of what it would store."""
+
+    def add_records(
+        self,
+        *files: str | Path,
+        name: str | None = None,
+        unit: str | None = None,
+        dt_s: float | None = None,
+        channel: int | str | None = None,
+        decimal: str | None = None,
+        scaled: bool | None = None,
+        dry_run: bool = False,
+    ) -> pd.DataFrame:
+        """Stores accelerograms, all or none, under their files' stems. Returns rows of `v_record`.
+
+        `unit` and `dt_s` give what a file does not say. `channel` picks one of several, by its
+        number or name. `scaled` says whether to apply the factors in a PEER download's list.
+        """
+        from tracker.store.adding_records import add_records
+
+        options = {"unit": unit, "dt_s": dt_s, "channel": channel, "decimal": decimal}
+        paths = [Path(file) for file in files]
+        return frame(add_records(self._database, paths, name, options, scaled, dry_run))
+
+    def add_curves(
+        self,
+        *files: str | Path,
+        building: str,
+        name: str | None = None,
+        units: Sequence[str] = (),
+        columns: Sequence[int | str] = (),
+        height_m: float | None = None,
+        storey_heights_m: Sequence[float] = (),
+        case: str | None = None,
+        decimal: str | None = None,
+        drift: str | None = None,
+        weight_kn: float | None = None,
+        participation_factor: float | None = None,
+        mass_ratio: float | None = None,
+        reactions: Sequence[int] = (),
+        mirror: bool = True,
+        dry_run: bool = False,
+    ) -> Run | pd.DataFrame:
+        """Makes a run from pushover curves in files, with their limit states and, from three on, fits."""
+        from tracker.formats.curves.options import CurveOptions
+        from tracker.kinds.capacity.curve_files import add_curves, preview_curves
+
+        options = CurveOptions(
+            units=units,
+            columns=columns,
+            height_m=height_m,
+            storey_heights_m=storey_heights_m,
+            case=case,
+            decimal=decimal,
+            drift=drift,
+            weight_kn=weight_kn,
+            participation_factor=participation_factor,
+            mass_ratio=mass_ratio,
+            reactions=reactions,
+        )
+        paths = [Path(file) for file in files]
+        if dry_run:
+            return frame(preview_curves(paths, building, name, options))
+        finished = partial(self._finished, mirror=mirror)
+        return add_curves(self._database, paths, building, name, options, finished)
+
+    def add_hazards(
+        self,
+        *files: str | Path,
+        name: str | None = None,
+        im: str | None = None,
+        unit: str | None = None,
+        values: str | None = None,
+        years: float | None = None,
+        site: int | str | None = None,
+        decimal: str | None = None,
+        fractile: float | str | None = None,
+        columns: Sequence[int | str] = (),
+        dry_run: bool = False,
+    ) -> pd.DataFrame:
+        """Stores hazard curves, all or none. The options give what a file does not say, and
+        choose among its curves."""
+        from tracker.formats.hazard.options import HazardOptions
+        from tracker.store.adding_hazards import add_hazards
+
+        options = HazardOptions(im, unit, values, years, site, decimal, fractile, columns)
+        paths = [Path(file) for file in files]
+        return frame(add_hazards(self._database, paths, name, options, dry_run))
+
+    def add_fragility(
+        self,
+        *files: str | Path,
+        building: str,
+        im: str,
+        name: str | None = None,
+        form: str | None = None,
+        columns: Sequence[int | str] = (),
+        unit: str | None = None,
+        limit_states: Sequence[str] = (),
+        by: str | None = None,
+        where: Mapping[str, str] | None = None,
+        records: int | None = None,
+        stopped_at: float | None = None,
+        thresholds: Mapping[str, float | str] | None = None,
+        collapse_at: float | str | None = None,
+        missing: str | None = None,
+        median: float | Sequence[float] = (),
+        beta: float | Sequence[float] = (),
+        sheet: int | None = None,
+        decimal: str | None = None,
+        mirror: bool = True,
+        dry_run: bool = False,
+    ) -> Run | pd.DataFrame:
+        """Makes a run from stripe counts, capacities, pairs of intensity and demand, or medians and betas."""
+        from tracker.formats.results.options import ResultOptions
+        from tracker.kinds.fragility.result_files import add_fragility, preview_fragility
+
+        options = ResultOptions(
+            im=im,
+            form=form,
+            columns=columns,
+            unit=unit,
+            limit_states=limit_states,
+            by=by,
+            where=where or {},
+            records=records,
+            stopped_at=stopped_at,
+            thresholds=thresholds or {},
+            collapse_at=collapse_at,
+            missing=missing,
+            median=median,
+            beta=beta,
+            sheet=sheet,
+            decimal=decimal,
+        )
+        paths = [Path(file) for file in files]
+        if dry_run:
+            return frame(preview_fragility(paths, building, name, options))
+        finished = partial(self._finished, mirror=mirror)
+        return add_fragility(self._database, paths, building, name, options, finished)
+
+    @abstractmethod
+    def _database(self) -> Database: ...
+
+    @abstractmethod
+    def _finished(self, run_id: str, *, mirror: bool) -> Run: ...
