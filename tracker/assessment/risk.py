@@ -34,9 +34,9 @@ def assess_risk(database: Database, run: Record, hazard_name: str) -> list[Recor
         message = f"the hazard curve {hazard['name']} is in {hazard['im']}, but "
         message += f"run {run['run_id']} has fragilities in {', '.join(others)}"
         if not matching:
-            raise InputError(
-                f"{message}. Add a curve in that measure, or run the study with --set 'intensity={hazard['im']}'."
-            )
+            rerun = f", or run the study with --set 'intensity={hazard['im']}'"
+            is_computed = not hazard["im"].startswith("Avg")
+            raise InputError(f"{message}. Add a curve in that measure{rerun * is_computed}.")
         log.warning("Some buildings are left out: %s.", message)
     query = "SELECT intensity_g, annual_rate FROM hazard_point WHERE hazard_curve_id = :id ORDER BY intensity_g"
     curve = np.array([list(row.values()) for row in database.select(query, id=hazard["id"])]).T

@@ -59,6 +59,8 @@ def write_pelicun(path: Path, fragilities: Sequence[Fragility], description: str
         demand = PELICUN_DEMANDS.get(each.demand)
         if demand is None:
             period_s = measure_named(each.demand, math.inf).period_s
+            if period_s is None:
+                raise InputError(f"pelicun has no demand for {each.demand}. Use --format nrml.")
             demand = f"Peak Spectral Acceleration|{period_s:.2f}", "g"
         row = [identifier(each.name), 0, *demand, 0, 1]
         for median, beta in each.states.values():
