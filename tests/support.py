@@ -1,6 +1,7 @@
 """Helpers that several test modules share."""
 
 import json
+import logging
 import os
 import secrets
 import shutil
@@ -9,14 +10,16 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 from sqlalchemy import text
 
 from tracker.assessment.pushover_keys import PushoverOptions
 from tracker.buildings.table import task_of
+from tracker.cli import main
 from tracker.execution.child import Child
 from tracker.hashing import canonical
 from tracker.kinds.table import load_study
@@ -27,6 +30,24 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 SMALL = DATA / "small.toml"
 SEISTRACK = [sys.executable, "-m", "tracker"]
+BACKENDS = ["sqlite", "postgres"]
+
+
+def slow_but(cases, *quick):
+    """The cases as parameters of a test, all marked slow but the `quick` ones."""
+    assert all(case in cases for case in quick)
+    return [
+        pytest.param(
+            *(case if isinstance(case, tuple) else [case]),
+            marks=() if case in quick else pytest.mark.slow,
+        )
+        for case in cases
+    ]
+
+
+def quick_on(backend):
+    """For a test of `either` or `loaded`: its case on the other database is slow."""
+    return pytest.mark.parametrize("backend", slow_but(BACKENDS, backend))
 
 
 @contextmanager
@@ -47,9 +68,9 @@ def postgres(*, durable=True):
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def new_database(server):
+def new_database(server, template=None):
     name = f"t{secrets.token_hex(6)}"
-    server.psql(f"CREATE DATABASE {name}")
+    server.psql(f"CREATE DATABASE {name} TEMPLATE {template or 'DEFAULT'}")
     return server.get_uri(name)
 
 
@@ -59,7 +80,33 @@ def flags(tracker):
     return shared if url.drivername == "sqlite" else [*shared, "--db", url.render_as_string(False)]
 
 
-def seistrack(tracker, *arguments, **options):
+def seistrack(tracker, *arguments):
+    """The command's `main`, in this process, which saves a second of imports."""
+    command = ["seistrack", *flags(tracker), *map(str, arguments)]
+    logger, status = logging.getLogger("tracker"), 0
+    with ExitStack() as stack:
+        patch = stack.enter_context(pytest.MonkeyPatch.context())
+        patch.setattr(sys, "argv", command)
+        streams = [stack.enter_context(tempfile.TemporaryFile("w+")) for _ in range(2)]
+        patch.setattr(sys, "stdout", streams[0])
+        patch.setattr(sys, "stderr", streams[1])
+        # What `main` sets up for its process must not reach later tests.
+        patch.setattr(logger, "handlers", [])
+        patch.setattr(logger, "propagate", logger.propagate)
+        stack.callback(logger.setLevel, logger.level)
+        stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
+        try:
+            main()
+        except SystemExit as stop:
+            status = stop.code or 0
+        for stream in streams:
+            stream.seek(0)
+        done = subprocess.CompletedProcess(command, status, *(each.read() for each in streams))
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def seistrack_process(tracker, *arguments, **options):
     """The real command, in a process of its own."""
     command = [*SEISTRACK, *flags(tracker), *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=600, **options)
@@ -76,6 +123,8 @@ def started(tracker, *arguments):
         stderr=subprocess.PIPE,
         encoding="utf-8",
         start_new_session=True,
+        # Tests that were started in the background would hand down an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             yield process

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from tests.support import DATA, ROOT, add_waves, scalar, seistrack
+from tests.support import DATA, ROOT, add_waves, quick_on, scalar, seistrack
 from tracker import InputError, SeistrackError, Tracker
 
 FITS = "SELECT * FROM v_capacity_model WHERE building = 'all' AND method = 'mle'"
@@ -228,6 +228,7 @@ def test_a_session_carries_on_and_counts_its_failures(either):
         either.run(EXTERNAL)
 
 
+@quick_on("sqlite")
 def test_one_curve_gives_its_limit_states_and_keeps_its_checksum(either):
     done = seistrack(
         either, "add", "curve", DATA / "five-segments.csv", "--building", "=1+1", "--no-mlflow"

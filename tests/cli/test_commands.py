@@ -6,14 +6,21 @@ from pathlib import Path
 import pytest
 import typer
 
-from tests.support import ROOT, SEISTRACK, SMALL, scalar, seistrack
+from tests import support
+from tests.support import ROOT, SEISTRACK, SMALL, scalar, seistrack_process, slow_but
 from tracker import Tracker
 from tracker.cli import app
 
 COMMANDS = typer.main.get_command(app).commands
 
 
-def test_new_writes_a_study_that_validates_and_is_never_overwritten(tracker):
+@pytest.fixture(params=slow_but(["main", "process"], "main"))
+def seistrack(request):
+    """In a process of its own, a command also shows that it imports all it needs, and quietly."""
+    return support.seistrack if request.param == "main" else seistrack_process
+
+
+def test_new_writes_a_study_that_validates_and_is_never_overwritten(tracker, seistrack):
     assert seistrack(tracker, "new", "mine").returncode == 0
     assert "84 pushover" in seistrack(tracker, "validate", "mine.toml").stdout
     Path("mine.toml").write_text("edited")
@@ -22,7 +29,7 @@ def test_new_writes_a_study_that_validates_and_is_never_overwritten(tracker):
     assert tracker.validate(tracker.new("copy", "capacity-lhs")).study == "copy"
 
 
-def test_reading_commands(small):
+def test_reading_commands(small, seistrack):
     tracker, run, _ = small
     model = scalar(tracker, "SELECT capacity_model_id FROM v_capacity_model")
     for arguments, expected in [
@@ -40,7 +47,7 @@ def test_reading_commands(small):
         assert (done.returncode, done.stderr) == (0, "") and expected in done.stdout
 
 
-def test_sql_formats(loaded):
+def test_sql_formats(loaded, seistrack):
     query = "SELECT building, storeys, height_m, parent, storeys > 1 AS tall FROM v_building"
     row = {"building": "low", "storeys": 2, "height_m": 6.4, "parent": None, "tall": 1}
     assert json.loads(seistrack(loaded, "sql", query, "--format", "json").stdout) == [row]
@@ -78,7 +85,7 @@ def test_a_closed_pipe_is_no_error(small):
         (["runs", "--db", "mysql://host/db"], "Postgres or on an SQLite file"),
     ],
 )
-def test_bad_input_exits_with_2_and_says_why(tracker, arguments, message):
+def test_bad_input_exits_with_2_and_says_why(tracker, seistrack, arguments, message):
     done = seistrack(tracker, *arguments)
     assert (done.returncode, done.stdout) == (2, "") and message in done.stderr
 
@@ -88,7 +95,7 @@ def test_a_home_that_is_a_file_or_holds_no_database_is_a_clear_error(tmp_path):
     for path in (tmp_path / "file", tmp_path / "junk" / "seistrack.db"):
         path.write_text("not a database" * 100)
     for home in ("file", "junk"):
-        done = seistrack(Tracker(home), "runs")
+        done = seistrack_process(Tracker(home), "runs")
         assert done.returncode == 1 and home in done.stderr
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support import SMALL, dump, scalar, seistrack, tamper
+from tests.support import SMALL, dump, quick_on, scalar, seistrack, tamper
 from tracker.execution.executor import LocalExecutor
 from tracker.probability import sampling
 
@@ -25,12 +25,14 @@ def test_a_rerun_recomputes_everything_and_leaves_its_parent_alone(loaded, monke
     assert (parent.run_id, parent.rerun_verdict) == (verdict.parent_run_id, "identical")
 
 
+@quick_on("postgres")
 def test_a_sample_recomputes_only_that_many(loaded):
     verdict = loaded.rerun("small", sample=3, mirror=False)
     assert (verdict.verdict, verdict.recomputed, verdict.analyses) == ("identical", 3, 13)
 
 
 @pytest.mark.parametrize(("error", "expected"), [(1e-9, "within tolerance"), (0.02, "differs")])
+@quick_on("sqlite")
 def test_another_solver_is_judged_by_its_results_and_named(loaded, monkeypatch, error, expected):
     real = LocalExecutor.solve
 
@@ -50,6 +52,7 @@ def test_another_solver_is_judged_by_its_results_and_named(loaded, monkeypatch, 
     ]
 
 
+@quick_on("sqlite")
 def test_a_point_changed_by_hand_fails_check_and_rerun_which_name_it(loaded):
     analysis = some_analysis(loaded)
     shear = scalar(loaded, f"SELECT base_shear_kn FROM curve_point WHERE {POINT}", id=analysis)
@@ -64,6 +67,7 @@ def test_a_point_changed_by_hand_fails_check_and_rerun_which_name_it(loaded):
         assert command[0] != "rerun" or done.stdout.startswith("differs\n")
 
 
+@quick_on("sqlite")
 def test_a_damaged_analysis_is_not_reused(loaded):
     tamper(loaded, f"DELETE FROM curve_point WHERE {POINT}", id=some_analysis(loaded))
     run = loaded.run(SMALL, mirror=False)
@@ -72,6 +76,7 @@ def test_a_damaged_analysis_is_not_reused(loaded):
     assert loaded.check(run) == []
 
 
+@quick_on("sqlite")
 def test_diff_shows_the_input_that_changed_and_what_followed(loaded, small):
     run = loaded.run(SMALL, overrides={"resamples": 300}, mirror=False)
     found = loaded.diff(small[1], run)

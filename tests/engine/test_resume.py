@@ -4,11 +4,23 @@ import resource
 import signal
 import time
 from contextlib import suppress
+from itertools import product
 
 import psutil
 import pytest
 
-from tests.support import SMALL, numbers, scalar, seistrack, started, wait_until
+from tests.support import (
+    BACKENDS,
+    SMALL,
+    numbers,
+    quick_on,
+    scalar,
+    seistrack,
+    seistrack_process,
+    slow_but,
+    started,
+    wait_until,
+)
 from tracker import Tracker
 
 RUN = ("run", SMALL, "--set", "sampling.samples=20", "--no-mlflow")
@@ -53,7 +65,8 @@ def assert_carries_on(tracker, expected):
 
 
 @pytest.mark.parametrize(
-    "seed", [seed if seed < 2 else pytest.param(seed, marks=pytest.mark.slow) for seed in range(20)]
+    ("backend", "seed"),
+    slow_but(list(product(BACKENDS, range(20))), ("sqlite", 1), ("postgres", 0)),
 )
 def test_killed_at_a_seeded_moment(either, expected, seed):
     """Odd seeds strike while the limit states and fits are being stored."""
@@ -71,7 +84,7 @@ def test_killed_at_a_seeded_moment(either, expected, seed):
     assert_carries_on(either, expected)
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("how", slow_but([signal.SIGINT, signal.SIGTERM], signal.SIGINT))
 def test_ctrl_c_or_a_batch_systems_stop(tracker, expected, how):
     with started(tracker, *RUN) as process:
         wait_for_analyses(tracker, process, 5)
@@ -85,6 +98,7 @@ def test_ctrl_c_or_a_batch_systems_stop(tracker, expected, how):
     assert_carries_on(tracker, expected)
 
 
+@pytest.mark.slow
 def test_a_partial_run_carries_on_from_its_archive_elsewhere(new_tracker, expected):
     here, there = new_tracker(), new_tracker("postgres")
     with started(here, *RUN) as process:
@@ -104,13 +118,14 @@ def test_a_full_disk_is_a_clear_error(tracker, expected):
     def no_file_may_grow_past_a_megabyte():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
 
-    done = seistrack(tracker, *RUN, preexec_fn=no_file_may_grow_past_a_megabyte)
+    done = seistrack_process(tracker, *RUN, preexec_fn=no_file_may_grow_past_a_megabyte)
     assert done.returncode == 1
     assert "seistrack.db: " in done.stderr and "disk" in done.stderr and "carries on" in done.stderr
     assert 0 < len(stored(tracker)) < ANALYSES
     assert_carries_on(tracker, expected)
 
 
+@pytest.mark.slow
 def test_a_lost_connection_is_a_clear_error(new_tracker, postgres_server, expected):
     tracker = new_tracker("postgres")
     name = tracker._connections.url.database
@@ -128,6 +143,8 @@ def test_a_lost_connection_is_a_clear_error(new_tracker, postgres_server, expect
     assert_carries_on(tracker, expected)
 
 
+@pytest.mark.from_nothing
+@quick_on("sqlite")
 def test_two_writers_and_a_reader_share_a_new_database(either):
     with started(either, *RUN) as first, started(either, *RUN, "--set", "seed=8") as second:
         # A reader that holds its snapshot open throughout, and one that keeps asking.

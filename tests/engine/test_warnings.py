@@ -6,7 +6,7 @@ from tests.support import DATA, SMALL, add_waves, scalar
 from tracker import InputError, SeistrackError
 from tracker.engine import evaluation
 from tracker.engine.mlflow_cases import Cases
-from tracker.kinds.table import load_study
+from tracker.kinds.table import KINDS, load_study
 
 DYNAMIC = DATA / "dynamic.toml"
 STRIPE = {"method": "stripes", "intensities_g": 0.05, "records": "wave0", "limit_states": {"a": 1}}
@@ -43,7 +43,7 @@ def test_warnings_are_grouped_shown_everywhere_and_not_compared(either, monkeypa
     assert list(either.show(run).tables["warnings"]["count"]) == [1, 1, 4]
     assert list(either.runs().warnings) == [6]
     [row] = either._database().select("SELECT * FROM v_run")
-    cases = Cases(either._database(), row)
+    cases = Cases(either._database(), row, KINDS["capacity"].add_cases)
     for case in (cases.parent, *cases.children.values()):
         assert (case.metrics["warnings"], case.warnings) == ([6], texts)
     assert either.rerun(run, sample=1, jobs=1, mirror=False).verdict == "identical"

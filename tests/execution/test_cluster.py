@@ -46,6 +46,7 @@ def stored(tracker):
     return scalar(tracker, "SELECT COUNT(*) FROM analysis")
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_bits(dask, new_tracker, tmp_path):
     address, doomed, _ = dask
     local, remote = new_tracker(), new_tracker()
@@ -62,6 +63,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bits(dask, new_tracker, tm
     assert os.listdir(tmp_path / "first") == []  # noqa: PTH208
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_leaves_a_run_that_carries_on(dask, tracker):
     address, _, scheduler = dask
     with ThreadPoolExecutor(1) as pool:
@@ -84,7 +86,7 @@ def test_no_scheduler_is_a_clear_error(tracker, monkeypatch):
 
 def test_a_worker_with_another_solver_is_refused():
     with pytest.raises(SeistrackError, match="another OpenSeesPy"):
-        cluster.solve_on_worker({}, 1, ("0.0", cluster.REVISIONS))
+        cluster.solve_on_worker({}, 1, ("0.0", cluster.revisions()))
 
 
 def test_scripts_in_python_and_tcl_give_the_same_numbers_on_a_cluster(new_tracker, dask):

@@ -4,7 +4,7 @@ import sys
 import psutil
 import pytest
 
-from tests.support import ROOT, SMALL, numbers, scalar, seistrack
+from tests.support import ROOT, SMALL, numbers, quick_on, scalar, seistrack_process
 from tracker import SeistrackError
 from tracker.execution import child
 
@@ -81,11 +81,12 @@ def test_a_script_without_a_main_guard_can_run_a_study(tmp_path):
     assert (done.stdout, done.stderr) == ("finished\n", "")
 
 
+@quick_on("sqlite")
 def test_a_solver_that_cannot_load_is_explained_and_all_else_works(loaded, tmp_path, monkeypatch):
     (tmp_path / "broken").mkdir()
     (tmp_path / "broken" / "openseespy.py").write_text("raise OSError('libfoo.so: not found')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "broken"))
     for command in (["doctor"], ["run", SMALL, "--set", "seed=8"]):
-        done = seistrack(loaded, *command)
+        done = seistrack_process(loaded, *command)
         assert done.returncode == 1 and "libfoo.so: not found" in done.stdout + done.stderr
-    assert seistrack(loaded, "report").returncode == 0
+    assert seistrack_process(loaded, "report").returncode == 0

@@ -1,6 +1,5 @@
 """A Hypothesis strategy that cuts, repeats and corrupts a good file."""
 
-import pytest
 from hypothesis import strategies as st
 
 JUNK = [
@@ -20,12 +19,6 @@ JUNK = [
     b"0",
     b"%",
 ]
-
-
-def slow_but(names, *quick):
-    """The names as parameters of a test, all marked slow but the `quick` ones."""
-    assert set(quick) <= set(names)
-    return [pytest.param(name, marks=() if name in quick else pytest.mark.slow) for name in names]
 
 
 @st.composite

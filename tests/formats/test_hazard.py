@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.formats.damage import damaged, slow_but
+from tests.formats.damage import damaged
+from tests.support import slow_but
 from tracker import InputError
 from tracker.formats.hazard import HazardOptions, read_hazard
 

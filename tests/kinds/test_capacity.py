@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support import SMALL, numbers, scalar
+from tests.support import SMALL, numbers, quick_on, scalar
 from tracker import InputError, SeistrackError
 
 
@@ -26,6 +26,7 @@ def test_validate_counts_what_run_does(small):
     assert tracker.validate("capacity-lhs").analyses == {"pushover": 808, "modal": 4}
 
 
+@quick_on("sqlite")
 def test_another_study_reuses_analyses_that_it_shares(loaded, small):
     changes = {
         "name": "other",

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support import DATA, add_waves, scalar, wave
+from tests.support import DATA, add_waves, quick_on, scalar, slow_but, wave
 from tracker import InputError
 from tracker.assessment.histories import Peak
 from tracker.formats.far_field import far_field_record
@@ -33,6 +33,7 @@ def points(tracker, finished):
     return tracker.sql(query, {"id": finished.run_id})
 
 
+@pytest.mark.slow
 def test_screening_barely_changes_the_probabilities_and_sampling_agrees(tracker):
     screened = run(tracker, **{"form.check_samples": 60})
     cheap = scalar(tracker, "SELECT COUNT(*) FROM v_history WHERE role <> 'random'")
@@ -59,6 +60,7 @@ def test_screening_barely_changes_the_probabilities_and_sampling_agrees(tracker)
     assert len(tracker.why("fragility_model", model)["ground_motion"]) == 3
 
 
+@quick_on("sqlite")
 def test_incremental_analysis_and_stripes_agree_and_scale_by_sa(either, new_tracker):
     common = {"intensity": "Sa(T1)", "intensities_g": [0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4]}
     climbed, striped = run(either, method="ida", **common), run(either, method="stripes", **common)
@@ -88,7 +90,9 @@ def test_incremental_analysis_and_stripes_agree_and_scale_by_sa(either, new_trac
     assert (elsewhere.report(climbed).parent / "dynamic" / "demand.png").exists()
 
 
-@pytest.mark.parametrize(("error", "is_same"), [(3e-16, True), (1e-7, False)])
+@pytest.mark.parametrize(
+    ("error", "is_same"), slow_but([(3e-16, True), (1e-7, False)], (3e-16, True))
+)
 def test_a_sampled_rerun_keeps_searches_whose_last_digit_moved(
     tracker, monkeypatch, error, is_same
 ):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support import DATA, SMALL, add_waves, scalar
+from tests.support import DATA, SMALL, add_waves, quick_on, scalar
 from tracker import InputError
 
 POOLED = (
@@ -9,6 +9,7 @@ POOLED = (
 )
 
 
+@quick_on("sqlite")
 def test_a_pool_is_the_fit_to_its_runs_values_and_carries_them_in_its_archive(
     loaded, small, new_tracker
 ):
@@ -45,6 +46,7 @@ def test_a_pool_is_the_fit_to_its_runs_values_and_carries_them_in_its_archive(
     ).exists()
 
 
+@quick_on("sqlite")
 def test_limit_states_that_differ_in_meaning_are_not_pooled(loaded):
     other = {"name": "other", "limit_states": {"LS2": {"criterion": "drift", "drift_pct": 1.5}}}
     loaded.run(SMALL, overrides=other, mirror=False)

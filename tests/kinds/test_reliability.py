@@ -155,6 +155,7 @@ def frame_study(shear_kn, design):
     return "frame.toml"
 
 
+@pytest.mark.slow
 def test_form_on_the_model_agrees_with_a_good_surface_and_with_itself(tracker):
     run = tracker.run(
         frame_study(119.0, '{ method = "central-composite", spread = 2.5 }'), mirror=False

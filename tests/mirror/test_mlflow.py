@@ -6,7 +6,7 @@ import urllib.request
 import psutil
 import pytest
 
-from tests.support import DATA, SMALL, scalar, seistrack, started
+from tests.support import DATA, SMALL, scalar, seistrack, seistrack_process, started
 from tracker import Tracker
 from tracker.environment import describe_environment
 from tracker.mirror.location import apply_settings
@@ -27,6 +27,7 @@ def runs_in(tracker, study):
     return {run.info.run_name: run for run in found}, len(found)
 
 
+@pytest.mark.from_nothing
 def test_a_run_has_a_parent_and_a_child_for_each_case(tracker, tmp_path):
     states = {"LS8": {"criterion": "park-yield"}, "../=[5%]": {"criterion": "peak"}}
     run = tracker.run(SMALL, overrides={"name": ODD, "limit_states": states})
@@ -106,7 +107,7 @@ def test_a_run_finishes_when_mlflow_cannot_be_reached(tracker, monkeypatch):
         monkeypatch.setenv(
             "MLFLOW_TRACKING_URI", f"http://me:hunter2@127.0.0.1:{reserved.getsockname()[1]}"
         )
-        done = seistrack(tracker, "run", SMALL)
+        done = seistrack_process(tracker, "run", SMALL)
     assert done.returncode == 0 and "finished" in done.stdout
     assert "MLflow at http://127.0.0.1" in done.stderr and "seistrack sync" in done.stderr
     assert "hunter2" not in done.stderr

@@ -54,6 +54,7 @@ def page():
         browser.close()
 
 
+@pytest.mark.slow
 def test_the_report_has_no_broken_link_or_image(tracker, small, page):
     tracker.import_archives(small[2])
     tracker.run(SMALL, overrides={"name": "Bâtiment <2> #5%", "resamples": 50}, mirror=False)
@@ -74,6 +75,7 @@ def test_the_report_has_no_broken_link_or_image(tracker, small, page):
     assert len(pending) == 3 and images >= 10 and page.refused == []
 
 
+@pytest.mark.slow
 def test_mlflow_opens_on_the_runs_and_compares_their_beta_c(tracker, small, page):
     tracker.import_archives(small[2])
     with tracker.ui() as address:

@@ -2,11 +2,12 @@ import json
 
 import pytest
 
-from tests.studies.test_pushover_fragility import write_hazard
+from tests.kinds.test_stochastic_load import write_hazard
 from tests.support import DATA, SMALL, add_waves, seistrack
 from tracker import InputError
 
 
+@pytest.mark.slow
 def test_every_named_query_gives_rows_and_the_same_on_both_databases(new_tracker, small):
     here, there = new_tracker(), new_tracker("postgres")
     here.import_archives(small[2])

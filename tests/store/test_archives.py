@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, SMALL, dump
+from tests.support import ROOT, SMALL, dump, quick_on
 from tracker import InputError
 from tracker.store import bulk
 
@@ -43,6 +43,7 @@ def test_sqlite_to_postgres_and_back_keeps_every_value(small, new_tracker):
     assert back.rerun("small", mirror=False).verdict == "identical"
 
 
+@quick_on("postgres")
 def test_import_merges_with_other_work_and_changes_nothing_the_second_time(either, small):
     either.run(SMALL, overrides={"seed": 8}, mirror=False)
     own, theirs = dump(either), dump(small[0])
@@ -53,6 +54,7 @@ def test_import_merges_with_other_work_and_changes_nothing_the_second_time(eithe
     assert dump(either) == merged and either.check() == []
 
 
+@quick_on("sqlite")
 def test_an_archive_has_its_runs_ancestors_and_no_other_work(loaded, new_tracker):
     verdict = loaded.rerun("small", sample=1, mirror=False)
     loaded.run(SMALL, overrides={"name": "private", "seed": 8}, mirror=False)
@@ -89,6 +91,7 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("name", CHANGES)
+@quick_on("sqlite")
 def test_a_bad_archive_is_refused_and_so_is_a_good_one_beside_it(either, small, tmp_path, name):
     change, resign, message = CHANGES[name]
     empty = dump(either)
@@ -98,6 +101,7 @@ def test_a_bad_archive_is_refused_and_so_is_a_good_one_beside_it(either, small, 
     assert not list(tmp_path.rglob("*.import")) and not list(tmp_path.parent.glob("escape"))
 
 
+@pytest.mark.slow
 def test_cut_or_corrupted_bytes_give_a_clear_error_or_the_right_rows(tracker, small):
     whole, chance, refused = small[2].read_bytes(), random.Random(1), 0
     for trial in range(16):

@@ -163,6 +163,7 @@ def test_a_password_is_never_shown(tmp_path):
     assert "postgresql://me" in str(caught.value) and "hunter2" not in str(caught.value)
 
 
+@pytest.mark.from_nothing
 def test_a_network_disk_gets_no_write_ahead_log(new_tracker, monkeypatch):
     assert scalar(new_tracker(), "PRAGMA journal_mode") == "wal"
     monkeypatch.setattr(migrate, "on_network_disk", lambda _: True)

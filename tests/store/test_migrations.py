@@ -4,6 +4,7 @@ import gzip
 import re
 import sqlite3
 from contextlib import closing
+from itertools import product
 
 import pytest
 from alembic import command
@@ -11,12 +12,14 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import CheckConstraint, inspect
 
-from tests.support import DATA, dump, tamper
+from tests.support import BACKENDS, DATA, dump, slow_but, tamper
 from tracker import InputError
 from tracker.store import migrate
 from tracker.store.tables import METADATA
 
+pytestmark = pytest.mark.from_nothing
 FORMATS = migrate.known_formats()
+ARCHIVES = list(product(BACKENDS, [*FORMATS, "0005.container-2"]))
 
 
 def rows_of(path):
@@ -60,7 +63,7 @@ def test_the_migrated_schema_equals_the_models(either):
             }
 
 
-@pytest.mark.parametrize("version", FORMATS)
+@pytest.mark.parametrize("version", slow_but(FORMATS, FORMATS[0], FORMATS[-1]))
 def test_a_database_of_each_format_opens_whole_and_can_be_worked_in(tracker, version):
     path = install(tracker, version)
     before = rows_of(path)
@@ -73,7 +76,10 @@ def test_a_database_of_each_format_opens_whole_and_can_be_worked_in(tracker, ver
         assert tracker.rerun(run_id, mirror=False).verdict in ("identical", "within tolerance")
 
 
-@pytest.mark.parametrize("name", [*FORMATS, "0005.container-2"])
+@pytest.mark.parametrize(
+    ("backend", "name"),
+    slow_but(ARCHIVES, ("sqlite", "0005.container-2"), ("postgres", FORMATS[0])),
+)
 def test_an_archive_of_each_format_has_the_rows_of_its_database(either, new_tracker, name):
     reference = new_tracker()
     install(reference, name[:4])

@@ -93,6 +93,7 @@ def test_first_cracking_comes_at_the_cracking_moment_of_the_gross_section():
 
 WITNESS = """
 import json, sys
+from tracker.buildings.rc_frame.keys import RcFrame
 from tracker.solver.loading import load_opensees
 from tracker.solver.procedures import solve_pushover
 
@@ -110,7 +111,7 @@ class Witness:
         return status
 
 ops = load_opensees()
-result = solve_pushover(Witness(), json.loads(sys.argv[1]))
+result = solve_pushover(Witness(), RcFrame.builder, json.loads(sys.argv[1]))
 print(json.dumps([result, Witness.seen]))
 """
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support import push, solve
+from tests.support import push, slow_but, solve
 from tracker.assessment.limit_states import StoredPushover, limit_state_row
 from tracker.kinds.capacity.keys import TEN_LIMIT_STATES
 from tracker.kinds.capacity.steps import draw_samples
@@ -37,12 +37,16 @@ def test_first_mode_meets_the_published_one(building):
 
 @pytest.mark.parametrize(
     ("building", "pattern", "sample"),
-    [
-        *((building, pattern, 0) for building in PUBLISHED for pattern in ("uniform", "srss")),
-        # Each of these can converge on another equilibrium, and seem to lose 14% in one step.
-        ("rc8", "uniform", 19),
+    slow_but(
+        [
+            *((building, pattern, 0) for building in PUBLISHED for pattern in ("uniform", "srss")),
+            # Each of these can converge on another equilibrium, and seem to lose 14% in one step.
+            ("rc8", "uniform", 19),
+            ("rc5", "uniform", 61),
+        ],
+        ("rc3", "srss", 0),
         ("rc5", "uniform", 61),
-    ],
+    ),
 )
 def test_halving_the_step_moves_no_limit_state(building, pattern, sample):
     half = capacities(building, pattern, sample, 0.05, fast=False)

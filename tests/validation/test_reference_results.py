@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.support import ROOT, scalar, seistrack
+from tests.support import ROOT, scalar, seistrack, slow_but
 from tracker.buildings.table import revision
 from tracker.execution.child import Child
 from tracker.kinds.table import load_study
@@ -29,7 +29,7 @@ def test_every_study_has_an_archive_and_they_fit_in_20_mb():
     assert sum(path.stat().st_size for path in reference_archives()) <= 20e6
 
 
-@pytest.mark.parametrize("study", EXHIBITS)
+@pytest.mark.parametrize("study", slow_but(EXHIBITS, "response-surface"))
 def test_the_reference_is_of_todays_study_and_gives_every_exhibit(tracker, monkeypatch, study):
     monkeypatch.setattr(Child, "start", None)
     monkeypatch.setitem(sys.modules, "openseespy", None)
@@ -57,6 +57,7 @@ def test_the_reference_is_of_todays_study_and_gives_every_exhibit(tracker, monke
     assert re.search(rf"^\| \[{study}\].* {holds.sum()} of {len(holds)} \|$", readme, re.M)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", EXHIBITS)
 def test_a_seeded_handful_of_its_analyses_repeats_on_postgres(new_tracker, study):
     postgres = new_tracker("postgres")

@@ -115,18 +115,19 @@ def test_a_fast_history_has_the_plain_ones_peak_in_every_column(bars, scale):
 
 FALSE_STATE = """
 import json, sys
+from tracker.buildings.rc_space_frame.builder import build_space_frame
 from tracker.solver import history, procedures
 from tracker.solver.loading import load_opensees
 
-inputs, build, passes = json.load(sys.stdin), procedures.build, []
+inputs, passes = json.load(sys.stdin), []
 
-def loosely_at_first(ops, inputs, **changes):
+def loosely_at_first(ops, frame):
     passes.append(1)
-    return build(ops, inputs, fast=len(passes) == 1, **changes)
+    return build_space_frame(ops, frame | {"fast": len(passes) == 1})
 
-procedures.build = loosely_at_first
+builder = procedures.Builder(loosely_at_first)
 for history.FALSE_AXIAL_STRAIN in (history.FALSE_AXIAL_STRAIN, float("inf")):
-    [peak] = procedures.solve_history(load_opensees(), inputs)["rows"]["history_peak"]
+    [peak] = procedures.solve_history(load_opensees(), builder, inputs)["rows"]["history_peak"]
     print(peak["drift_pct"], len(passes))
     passes.clear()
 """
