@@ -1,16 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Each of the two processes has one core, on which NumPy's threads would only wait for each other.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 # Some images set this, and every process that a test starts would then compile seistrack again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test test-slow lint benchmarks
 
 demo: .venv/installed
 	$(BIN)/seistrack demo
 	@echo "To use these commands: . $(BIN)/activate"
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(PYTEST)
+
+test-slow: .venv/installed-dev
+	$(PYTEST) --slow -m slow
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks
