@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from tests.formats.test_curves import POINTS, ROOF, SHEAR, encoded, read, table
+from tests.formats.test_curves import POINTS, ROOF, SHEAR, encoded, read, table, workbook
 from tracker import InputError
 from tracker.formats.curves.options import CurveOptions
 from tracker.formats.curves.reading import read_curves
@@ -173,6 +173,15 @@ def test_a_shear_and_its_moment_are_told_apart_by_an_option(has_time):
     assert is_the_curve(read(files, **M_KN, reactions=[1 + has_time]))
 
 
+@pytest.mark.parametrize("has_time", [True, False])
+@pytest.mark.parametrize("thrust", [4000, -4000])
+def test_supports_that_gravity_thrusts_apart_are_added(thrust, has_time):
+    moves, forces = recorder_rows("one", (0.5, 0.5), gravity_steps=1)
+    forces = [[time, left + thrust, right - thrust] for time, left, right in forces]
+    files = {"d.out": as_text(moves, has_time), "react.out": as_text(forces, has_time)}
+    assert is_the_curve(read(files, **M_KN))
+
+
 def test_recorders_of_two_analyses_are_refused():
     moves, forces = recorder_rows("one", (0.5, 0.5))
     moves = [[1.1 * time + 3 * roof, roof] for time, roof in moves]
@@ -264,10 +273,13 @@ def test_a_refusal_names_an_option_that_then_works(text, options, message, cure)
         (table("Sd (m),Sa (kN)\n"), {"weight_kn": 10}, "not a unit of acceleration"),
         (table("Storey drift (%),V (kN)\n"), {"drift": "roof"}, "is a storey drift, but --drift"),
         (table("Disp (m),Vertical reaction (kN)\n"), {}, "needs one column of base shear"),
+        (table("S_d (m),S_a\n"), {"units": ["kN"]}, "spectral acceleration, not a force"),
+        (table("Askel,V (kN)\n", points=enumerate(SHEAR)), M_KN, "needs one column"),
+        (table("d (m),Reaction 1 (kN),Reaction 2\n", "{0},{1},{1}\n"), {}, "needs one column"),
         (table(), {"units": ["m", "mm"]}, "both m and mm"),
         ("Vb1 [kN],0,5,,9,10\ndroof1 [m],0,1,2,3,4\n", {}, "line 1 has a gap"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_what_is_no_pushover_curve_is_refused(text, options, message):
     with pytest.raises(InputError, match=message):
@@ -299,3 +311,23 @@ def test_storey_drift_comes_from_columns_of_floors_or_of_storeys():
     assert is_the_curve(curve) and pairs(curve, "drift_pct")[:, 0] == pytest.approx(20 * ROOF)
     storeys = table("Drift 2 (%),Drift 1 (%),V (kN)\n", "{1:g},{0:g},{2:g}\n", rows)
     assert pairs(read(storeys, drift="storey"), "drift_pct") == pytest.approx(np.array(POINTS))
+
+
+@pytest.mark.parametrize(
+    "title", ["MaxDrift", "DriftX", "First floor drift", "Lateral drift ratio"]
+)
+def test_a_drift_with_no_word_for_the_roof_is_the_storeys(title):
+    assert pairs(read(table(f"{title} (%),V (kN)\n")), "drift_pct") == pytest.approx(
+        np.array(POINTS)
+    )
+
+
+def test_a_sheet_and_a_case_in_it_are_asked_about_in_turn():
+    titles = ["Wall_ID", "Displacement at centre of mass (m)", "V (kN)"]
+    rows = [(wall, d, v / wall) for wall in (2, 1) for d, v in POINTS]
+    book = workbook(Notes=[["fc", "fy"], [20, 400], [25, 500]], Curves=[titles, *rows])
+    with pytest.raises(InputError, match=r"sheets of numbers: 1, 2"):
+        read(book)
+    with pytest.raises(InputError, match=r"cases: 2, 1.*--case 2/NAME"):
+        read(book, case="2")
+    assert is_the_curve(read(book, case="2/1"))

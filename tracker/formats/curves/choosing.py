@@ -4,10 +4,12 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from tracker.formats.curves import roles
 from tracker.formats.curves.options import CurveOptions
 from tracker.formats.table import Column, Role, Table, plain
-from tracker.formats.units import parse_unit
+from tracker.formats.units import parse_unit, stated_unit
 
 FORCES = (roles.SHEAR, roles.SPECTRAL_SHEAR, roles.SHEAR_RATIO)
 
@@ -54,6 +56,13 @@ def choose(table: Table, options: CurveOptions) -> Choice:
     return Choice(forces[0], force_role, moves, drifts, kind)
 
 
+def name_a_curve(titles: list[str]) -> bool:
+    """Whether one of the titles is of a force, and another of a movement."""
+    columns = [Column(0, 0, title, stated_unit(title), np.zeros(0)) for title in set(titles)]
+    found = set(map(roles.role_of, columns)) - {None}
+    return bool(found & set(FORCES) and found - set(FORCES))
+
+
 def _roles(among: list[Column], options: CurveOptions) -> dict[Column, Role | None]:
     """Titles come first. What they leave open is settled by --columns and the order of --unit."""
     found = {column: roles.role_of(column) for column in among}
@@ -62,25 +71,28 @@ def _roles(among: list[Column], options: CurveOptions) -> dict[Column, Role | No
         for column in among:
             quantity = column.unit.quantity if column.unit else None
             found[column] = found[column] or roles.BY_QUANTITY.get(quantity or "")
-    taken = {quantity for role in found.values() if role for quantity in role.quantities[:1]}
-    left = [role for role in given if role.quantities[0] not in taken]
-    unknown = [column for column, role in found.items() if role is None]
-    if not options.columns and any(found.values()):
-        # Beside a curve that is whole, or under a title that rules it out, a column is left alone.
-        is_whole = 0 < sum(role in FORCES for role in found.values()) < len(among) - len(unknown)
-        unknown = [each for each in unknown if not (is_whole or each.is_named(roles.NO_PUSH))]
-    if not options.columns and len(unknown) > len(left):
-        unknown = [column for column in unknown if not column.is_counter]
-    return found | dict(zip(unknown, left, strict=True)) if len(unknown) == len(left) else found
+        taken = {role.quantities[0] for role in found.values() if role}
+        given = [role for role in given if role.quantities[0] not in taken]
+        among = [column for column in among if found[column] is None]
+    elif len(among) > len(given) or any(found.values()):
+        among = [column for column in among if found[column] or not column.is_counter]
+    if len(among) != len(given):
+        return found
+    in_order = dict(zip(among, given, strict=True))
+    for column, role in in_order.items():
+        is_ruled_out = not options.columns and any(found.values()) and role.evidence(column) < 0
+        if is_ruled_out or (found[column] or role).quantities != role.quantities:
+            return found
+    return found | {column: found[column] or role for column, role in in_order.items()}
 
 
 def _narrowed(columns: list[Column], words: str) -> list[Column]:
-    """Of several, the only one whose title has the `words`, or else those that have a unit."""
+    """Of several, the only one whose title has the `words`."""
     if len(named := [column for column in columns if column.is_named(words)]) == 1:
         directions = {roles.direction_of(column) for column in columns} - {None}
         if len(directions) < 2 and (named[0].unit or not any(each.unit for each in columns)):
             return named
-    return columns if named[1:] else [column for column in columns if column.unit] or columns
+    return columns
 
 
 def _are_alike(columns: list[Column]) -> bool:

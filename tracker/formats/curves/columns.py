@@ -1,5 +1,6 @@
 """A curve as columns of a table, which may hold several load cases one after another."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from tracker.formats.curves.options import CurveOptions
 from tracker.formats.grid import Sheets
 from tracker.formats.table import Column, Table, plain
 
-CASE_WORDS = ("case", "caso", "combo", "pattern", "direction", "curve", "sample", "工况")
+CASE_WORDS = r"cas[eo]|combo|pattern|direction|curve|sample|\bid\b|工况"
 
 
 def detect(files: Mapping[Path, Sheets]) -> list[list[Path]]:
@@ -26,16 +27,23 @@ def read(files: list[Sheets], options: CurveOptions) -> list[RawCurve]:
         for number, lines in enumerate(files[0], start=1)
         if sum(len(line.values) > 1 for line in lines) > 1
     }
-    picked = options.case_among(list(sheets), "sheets of numbers") if len(sheets) > 1 else None
-    table = Table.of(sheets[picked] if picked else next(iter(sheets.values()), files[0][0]))
+    notes, sheet = [], ""
+    if len(sheets) > 1:
+        sheet, _, within = str(options.case or "").partition("/")
+        sheet = replace(options, case=sheet or None).case_among(list(sheets), "sheets of numbers")
+        notes, options = [f"sheet {sheet}"], replace(options, case=within or None)
+    table = Table.of(sheets[sheet] if sheet else next(iter(sheets.values()), files[0][0]))
     choice = choose(table, options)
-    note = f"sheet {picked}" if picked else None
-    if not picked and (cases := _cases(table, choice, options.case is not None)):
-        case = options.case_among(list(dict.fromkeys(cases)))
-        choice, note = _only(choice, [each == case for each in cases]), f"case {case}"
+    if cases := _cases(table, choice, options.case is not None):
+        try:
+            case = options.case_among(list(dict.fromkeys(cases)))
+        except ValueError as error:
+            raise ValueError(f"{error} {sheet}/NAME" if sheet else error) from None
+        choice = _only(choice, [each == case for each in cases])
+        notes.append(f"case {case}")
     raw = convert(choice, options, table.notes)
-    if note:
-        raw.notes.insert(0, note)
+    raw.notes[:0] = notes
+    if cases or (sheet and options.case is None):
         raw.used.add("case")
     return [raw]
 
@@ -64,7 +72,7 @@ def _cases(table: Table, choice: Choice, is_asked: bool) -> list[str]:
 
 
 def _is_case(title: str) -> bool:
-    return any(word in plain(title) for word in CASE_WORDS) and "type" not in plain(title)
+    return bool(re.search(CASE_WORDS, plain(title))) and "type" not in plain(title)
 
 
 def _only(choice: Choice, rows: list[bool]) -> Choice:

@@ -6,7 +6,7 @@ from tracker.formats.curves.cleaning import CleanCurve
 from tracker.probability.streams import Array
 
 RANGES = {
-    "base shear": ("kN", 0.1, 2e6, 1e9),
+    "base shear": ("kN", 2.0, 2e6, 1e9),
     "roof displacement": ("m", 1e-3, 5.0, 50.0),
     "roof drift": ("%", 0.02, 20.0, 100.0),
     "storey drift": ("%", 0.1, 20.0, 50.0),
@@ -31,6 +31,8 @@ def doubts_about(curve: CleanCurve, height_m: float | None) -> list[str]:
         unit, least, most, limit = RANGES[name]
         text = f"its {name} reaches {value:g} {unit}".replace(" %", "%")
         check = "Check its unit" + " and the height" * (name == "roof drift")
+        if name == "base shear" and value < least:
+            check += ". If it is Sa, give its unit as g, and --weight"
         if value > limit:
             raise ValueError(f"{text}. {check}")
         if value and not least <= value <= most:

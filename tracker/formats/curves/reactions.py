@@ -66,6 +66,12 @@ def _loaded(shear: Array) -> slice:
     return slice(int(np.argmax(np.abs(shear) > 0.02 * np.abs(shear).max())), None)
 
 
+def _change(part: Array, total: Array) -> float:
+    """How far the push takes a reaction from what gravity left it at."""
+    pushed = part[max(_loaded(total).start - 1, 0) :]
+    return peak(pushed - pushed[0])
+
+
 def _is_steady(other: Array, shear: Array, noise: float) -> bool:
     return bool(np.ptp(other[_loaded(shear)]) <= 0.01 * np.abs(shear).max() + noise)
 
@@ -92,11 +98,11 @@ def _others_fit(sums: list[Array], push: int, noise: float) -> bool:
     ]
     if len(sums) == 6:
         # The push bends the supports about another axis than its own.
-        moments = [np.ptp(each[_loaded(shear)]) for each in sums[3:]]
+        moments = [float(np.ptp(each[_loaded(shear)])) for each in sums[3:]]
         return not changing or (min(changing) > 2 and moments[push] < 0.5 * max(moments))
     # In a plane frame the third value is the moment, whose sign is opposite to the shear's.
     is_plane = len(sums) == 3 and push == 0 and changing == [2]
-    return not changing or (is_plane and peak(shear) * peak(sums[2] - sums[2][0]) < 0)
+    return not changing or (is_plane and peak(shear) * _change(sums[2], shear) < 0)
 
 
 def _is_mixed(values: Array, factor: Array | None, noise: float) -> bool:
@@ -111,9 +117,10 @@ def _is_mixed(values: Array, factor: Array | None, noise: float) -> bool:
             if np.ptp(part[_loaded(rest)]) <= noise:
                 return True
             # A leaning column pulls against the others too, but less, and not in step with the load.
-            is_opposed = peak(part) * peak(rest) < 0
+            own, others = _change(part, total), _change(rest, total)
+            is_opposed = own * others < 0
             if is_opposed and factor is not None and is_proportional(part, factor):
                 return True
-            if is_opposed and factor is None and place and abs(peak(part)) > 0.7 * abs(peak(rest)):
+            if is_opposed and factor is None and place and abs(own) > 0.7 * abs(others):
                 return True
     return False

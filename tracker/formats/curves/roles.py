@@ -17,12 +17,12 @@ STOREY = (
     r"|lantai|层间|層間|층간|этаж"
 )
 BASE = r"\bbas(e|al)|\bvb|taban|基底|底部|ベース|밑면|основан"
-SD = r"\bsd\d*\b|spectral disp|espectral|spettrale|谱位移|\bd\*"
-SA = r"\bsa\d*\b|spectral acc|谱加速度"
+SD = r"\bs ?d(\d*|capacity)\b|spectral disp|spectral def|(desp|desl|spost)\w+ e?spe[ct]tral|谱位移|\bd\*"
+SA = r"\bs ?a(\d*|capacity)\b|\bacc?el|beschleunigung|加速度"
 PER_WEIGHT = r"/\s*(w|weight|mg)\b|shear coef|\bc[bs]\b|係数|剪重比"
 NO_RESPONSE = (
-    r"\b(step|time|factor|coef\w*|moment\w*|weight|mass|height|elevation|period|damping|rotation"
-    r"|paso|passo|peso|altura|tiempo|tempo|axial|vertical\w*|gravity|[fruv]z)\b"
+    r"\b(step|time|factor|coef\w*|moment\w*|weight|paso|passo|peso|tiempo|tempo|axial|vertical\w*|[fruv]z)\b"
+    r"|^(\w+ )?(mass|gravity|height|elevation|altura|period|damping|rotation)\b(?! cent)"
     r"|^([a-e] ?(-|to) ?[a-e]|total)( unitless)?$"
 )
 """Ends with the counts of hinges that SAP2000 and ETABS print beside a curve."""
@@ -38,7 +38,7 @@ MOVE_WORDS = (
 DRIFT_WORDS = r"drift|\b(m?idr|m?isdr?|rdr)\b|theta|θ|deriv[ae]|distorsi|otelen?me|位移角|変形角|변위비|перекос"
 PLAIN_DRIFT = (
     r"drifts?|theta|θ|ratio|angle|index|max(imum)?|peak|inter|lateral|percent|pct|rad|in|of|the"
-    r"|dir(ection)?|[xy]|m+|\d+"
+    r"|dir(ection)?|[xym\d]"
 )
 """A title of only these words is of the storey's drift, as in seistrack's own exports."""
 
@@ -78,15 +78,15 @@ def role_of(column: Column) -> Role | None:
 
 def drift_kind(column: Column) -> str | None:
     """`storey` or `roof`, where the title says which."""
-    at_roof = column.is_named(rf"{ROOF}|\brdr\b|/\s*h(tot)?\b")
-    in_storey = column.is_named(STOREY)
+    at_roof = column.is_named(rf"{ROOF}|\brdr\b|/\s*h(tot|eight)?\b")
+    in_storey = column.is_named(rf"{STOREY}|floor|level")
     return None if at_roof == in_storey else "roof" if at_roof else "storey"
 
 
 def is_plain_drift(column: Column) -> bool:
     words = re.findall(r"\w+", re.sub(BRACKETS, " ", plain(column.title)))
     remarks = re.findall(BRACKETS, column.title)
-    is_plain = len(remarks) < 2 and all(re.fullmatch(PLAIN_DRIFT, word) for word in words)
+    is_plain = len(remarks) < 2 and all(re.fullmatch(f"({PLAIN_DRIFT})++", word) for word in words)
     return is_plain and column.is_named("drift|theta|θ")
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tracker.formats.curves import roles
-from tracker.formats.curves.choosing import FORCES, choose
+from tracker.formats.curves.choosing import choose, name_a_curve
 from tracker.formats.curves.cleaning import FEWEST_POINTS, RawCurve
 from tracker.formats.curves.converting import convert
 from tracker.formats.curves.options import CurveOptions
@@ -33,8 +32,7 @@ def _is_in_rows(lines: list[Line]) -> bool:
     titles = list(
         dict.fromkeys(_title(line) for line in lines if len(line.values) >= FEWEST_POINTS)
     )
-    found = {roles.role_of(_row(0, title, [])) for title in titles[:50]} - {None}
-    return bool(found & set(FORCES) and found - set(FORCES))
+    return name_a_curve(titles[:50])
 
 
 def _title(line: Line) -> str:
