@@ -41,7 +41,35 @@ def fit_fragility(
         counts = np.vstack([counts, resample_counts(np.arange(len(known)), resamples, stream)])
     trials = (counts[:, :, None] * known).sum(axis=1).astype(float)
     means = (counts[:, :, None] * np.nan_to_num(probabilities)).sum(axis=1) / np.maximum(trials, 1)
-    logs = np.log(intensities)
+    return _fit_rows(method, np.log(intensities), means, trials)
+
+
+def fit_counts(
+    intensities: Array, records: Array, failures: Array, resamples: int, stream: Stream
+) -> LognormalFit:
+    """Maximum likelihood on binomial counts. The counts do not say which records failed, so the
+    resamples are drawn from the fitted curve, with each intensity independent of the others."""
+    logs, means = np.log(intensities), (failures / records)[None]
+    fit = _fit_rows("mle", logs, means, records[None])
+    if not (fit.median and fit.beta and resamples):
+        return fit
+    fitted = special.ndtr((logs - math.log(fit.median)) / fit.beta)
+    drawn = binomial_draws(records, fitted, stream.uniform(resamples, len(logs)))
+    means = np.vstack([means, drawn / records])
+    return _fit_rows("mle", logs, means, np.tile(records, (len(means), 1)))
+
+
+def binomial_draws(trials: Array, probabilities: Array, uniforms: Array) -> Array:
+    """By inversion, for each column of `uniforms`."""
+    columns = [
+        np.searchsorted(special.bdtr(np.arange(int(n)), int(n), p), column)
+        for n, p, column in zip(trials, probabilities, uniforms.T, strict=True)
+    ]
+    return np.array(columns, dtype=float).T
+
+
+def _fit_rows(method: Method, logs: Array, means: Array, trials: Array) -> LognormalFit:
+    """The first row of `means` and of `trials` is the data's own, and the others are resamples."""
     if problem := _why_no_curve(logs[trials[0] > 0], means[0, trials[0] > 0]):
         return LognormalFit(problem)
     centres, spreads = np.full((2, len(means)), np.nan)
