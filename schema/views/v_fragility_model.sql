@@ -1,5 +1,6 @@
--- Lognormal fragilities in g, with 95% bounds. Each curve is fitted by two methods, of which one
--- is `preferred`. `median` is NULL where no fit exists, and `reason` says why.
+-- Lognormal fragilities in g, with 95% bounds. Of the methods that a curve is fitted by, one is
+-- `preferred`; `given` marks a curve from elsewhere. `median` is NULL where no fit exists, and
+-- `reason` says why.
 SELECT
     m.run_id, m.building, m.record_group, m.limit_state, m.im, m.median, m.beta, m.status,
     m.method, m.preferred, m.reason, m.mean, m.variance, m.median_low, m.median_high, m.beta_low,

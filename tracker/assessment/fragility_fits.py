@@ -94,9 +94,9 @@ def store_fragility_model(
     highest_g: float,
 ) -> None:
     """Stores a fit, the `inputs` that it came from, and its curve and band up to `highest_g`."""
-    row = {**columns, "status": fit.status, "reason": REASONS.get(fit.status)}
+    row = {"reason": REASONS.get(fit.status), **columns, "status": fit.status}
     curve = []
-    if fit.status == "fitted" and fit.median and fit.beta and fit.resampled:
+    if fit.median and fit.beta and fit.resampled:
         row |= {"median": fit.median, "beta": fit.beta}
         row |= dict(zip(("mean", "variance"), fit.moments(), strict=True))
         row |= dict(zip(("median_low", "median_high"), fit.median_interval, strict=True))

@@ -86,7 +86,7 @@ def _risk_row(database: Database, model: Record, intensities: Array, rates: Arra
             )
     missed_rate = risk.missed_below + risk.missed_above
     return {
-        "basis": "fitted" if model["median"] is not None else "tabulated",
+        "basis": model["status"] if model["median"] is not None else "tabulated",
         "annual_rate": risk.annual_rate,
         "probability_50_years": -math.expm1(-YEARS * risk.annual_rate),
         "missed_share": missed_rate / risk.annual_rate if risk.annual_rate else None,

@@ -47,7 +47,7 @@ def run_study(
     """Runs or resumes a study, and returns the run's id. Whatever stops it, analyses are kept."""
     study = file.study
     parent_run_id = rerun.parent_run_id if rerun else None
-    if study.is_external and rerun is None:
+    if study.is_external and not study.holds_its_results and rerun is None:
         raise InputError(
             f"{study.name} has external buildings, whose curves your own solver gives: see Tracker.start."
         )

@@ -8,6 +8,7 @@ from tracker.buildings.table import BUILDING_TYPES
 from tracker.engine.kind import Kind
 from tracker.kinds.capacity.steps import CAPACITY
 from tracker.kinds.dynamic.steps import DYNAMIC
+from tracker.kinds.fragility.steps import FRAGILITY
 from tracker.kinds.pool.steps import POOL
 from tracker.kinds.reliability.steps import RELIABILITY
 from tracker.kinds.stochastic_load.steps import STOCHASTIC_LOAD
@@ -20,6 +21,7 @@ KINDS: dict[str, Kind] = {
     "reliability": RELIABILITY,
     "dynamic-fragility": DYNAMIC,
     "pushover-fragility": STOCHASTIC_LOAD,
+    "fragility": FRAGILITY,
     "pool": POOL,
 }
 

@@ -18,6 +18,7 @@ from tracker.spec.study import POOLED
 from tracker.store.database import Database, Record, split
 
 DRIFT_UNITS = {"%": STOREY_DRIFT, "% roof": ROOF_DRIFT}
+EXPORTED = ("fitted", "given")
 CAPACITY_METHODS = ("point-estimate", "least-squares")
 log = logging.getLogger(__name__)
 
@@ -85,9 +86,9 @@ def _of_run(database: Database, run: Record, prefix: str) -> list[Fragility]:
     found = []
     for name, states in split(models, "name").items():
         fitted = sorted(
-            (row for row in states if row["status"] == "fitted"), key=lambda row: row["median"]
+            (row for row in states if row["status"] in EXPORTED), key=lambda row: row["median"]
         )
-        if left_out := [row["limit_state"] for row in states if row["status"] != "fitted"]:
+        if left_out := [row["limit_state"] for row in states if row["status"] not in EXPORTED]:
             log.warning("%s has no fit for %s, which is left out.", name, ", ".join(left_out))
         if fitted:
             curves = {row["limit_state"]: (row["median"], row["beta"]) for row in fitted}

@@ -94,6 +94,8 @@ class Study(Spec):
     """A study file, with every variant and default written out."""
 
     takes_external_buildings: ClassVar[bool] = False
+    holds_its_results: ClassVar[bool] = False
+    """Whether its keys have all that its external buildings gave, so that it needs no solver."""
     quick_changes: ClassVar[Callable[[Any], Table] | None] = None
     """What `--quick` changes in a study of this kind whose file has no `[quick]` table."""
 

@@ -15,6 +15,7 @@ from tracker.engine.context import RunContext
 from tracker.engine.kind import Kind
 from tracker.engine.mlflow_cases import Cases
 from tracker.errors import InputError
+from tracker.kinds.pool.added_runs import added_runs, check_added, pool_added
 from tracker.kinds.pool.keys import PoolStudy
 from tracker.probability.fragility import fit_fragility
 from tracker.spec.study import POOLED
@@ -47,6 +48,9 @@ def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
     with opened.read() as connection:
         if damage := next(find_damage(connection, study.runs), None):
             raise InputError(f"not pooled, as {damage}.")
+    if added := added_runs(opened, study):
+        check_added(added)
+        return
     capacities = _shared_limit_states(opened, study, CAPACITIES, "unit")
     if not (capacities or _shared_limit_states(opened, study, POINTS, "im")):
         raise InputError(
@@ -57,6 +61,10 @@ def check_runs(database: Callable[[], Database], study: PoolStudy) -> None:
 
 def execute(context: RunContext, study: PoolStudy) -> None:
     context.insert("run_source", [{"source_run_id": run_id} for run_id in study.runs])
+
+    if added := added_runs(context.database, study):
+        pool_added(context, study, added)
+        return
 
     def warn_left_out(name: str) -> None:
         message = f"{name} is not pooled: the runs do not all have samples of it, defined alike."

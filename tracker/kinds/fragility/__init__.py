@@ -1,0 +1,1 @@
+"""Fragilities from the results of analyses that were done elsewhere."""

@@ -1,0 +1,103 @@
+"""Makes a run from the results of dynamic analyses that a user already has."""
+
+import logging
+import shlex
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from tracker.assessment.added_rows import doubts_of
+from tracker.buildings.table import BUILDING_TYPES
+from tracker.engine.context import RunContext
+from tracker.engine.runner import conclude, open_run
+from tracker.errors import InputError
+from tracker.formats.results.given import given_by_options
+from tracker.formats.results.options import LARGEST_FILE_BYTES, ResultOptions
+from tracker.formats.results.reading import read_results
+from tracker.formats.text import read_bytes
+from tracker.kinds.fragility.keys import FragilityStudy
+from tracker.kinds.fragility.steps import doubts_of_source, execute, fit_states
+from tracker.results import Run
+from tracker.spec.loading import Catalogue, StudyFile, read_study
+from tracker.spec.study import POOLED
+from tracker.store.adding import checked_name, source_file_row
+from tracker.store.database import Database, Record
+
+TITLES = {
+    "stripes": "Fitted to counts of failures at stripes",
+    "capacities": "Fitted to the capacities of records",
+    "pairs": "Fitted to pairs of intensity and demand",
+    "given": "A given median and β",
+}
+log = logging.getLogger(__name__)
+
+
+def add_fragility(
+    database: Callable[[], Database],
+    paths: Sequence[Path],
+    building: str,
+    name: str | None,
+    options: ResultOptions,
+    finished: Callable[[str], Run],
+) -> Run:
+    """The file is read, and a fit tried, before anything is stored."""
+    study, file = _read(paths, building, name, options)
+    with open_run(database(), file, None) as run_id:
+        context = RunContext(database(), run_id, study, lambda _: [])
+        execute(context, study)
+        conclude(context)
+    return finished(run_id)
+
+
+def preview_fragility(
+    paths: Sequence[Path], building: str, name: str | None, options: ResultOptions
+) -> list[Record]:
+    """A row for each limit state, with the columns of `v_fragility_model` that a run would have."""
+    study, _ = _read(paths, building, name, options)
+    fits = fit_states(study, study.resamples)
+    for _, message in [*doubts_of_source(study).items(), *doubts_of(fits)]:
+        log.warning("%s: %s", building, message)
+    return [
+        {"building": building, "limit_state": state, "im": study.intensity, "method": found.method}
+        | {"median": found.fit.median}
+        | dict(zip(("median_low", "median_high"), found.fit.median_interval, strict=True))
+        | {"beta": found.fit.beta}
+        | dict(zip(("beta_low", "beta_high"), found.fit.beta_interval, strict=True))
+        | {"n": found.n, "n_excluded": found.n_excluded, "status": found.fit.status}
+        for state, found in fits.items()
+    ]
+
+
+def _read(
+    paths: Sequence[Path], building: str, name: str | None, options: ResultOptions
+) -> tuple[FragilityStudy, StudyFile]:
+    if len(paths) > 1:
+        raise InputError("give one file. To fit several together, add each and then pool the runs.")
+    if checked_name(building, "--building") == POOLED:
+        raise InputError(f"--building {POOLED} is the name of the pooled fits. Choose another.")
+    default = paths[0].stem if paths else building
+    table: dict[str, Any] = {
+        "name": checked_name(default if name is None else name, "--name"),
+        "kind": "fragility",
+        "intensity": options.measure,
+        "buildings": {building: {"type": "external"}},
+    }
+    words = ["--building", building, *options.as_words()]
+    if paths:
+        data = read_bytes(paths[0], LARGEST_FILE_BYTES)
+        results = read_results(data, paths[0], options)
+        table["file"] = source_file_row(paths[0], data) | {"doubts": results.doubts}
+        words.insert(0, table["file"]["name"])
+        log.info("%s: %s.", paths[0], results.account)
+    else:
+        results = given_by_options(options)
+    table |= {"title": TITLES[results.form], "limit_states": results.limit_states}
+    table |= {"pairs": results.pairs} if results.pairs else {}
+    loaded = read_study(Catalogue({"fragility": FragilityStudy}, BUILDING_TYPES), table)
+    study = loaded.study
+    assert isinstance(study, FragilityStudy)
+    fits = fit_states(study, 0)
+    if not any(found.fit.median for found in fits.values()):
+        reasons = " ".join(f"{state}: {found.reason}" for state, found in fits.items())
+        raise InputError(f"{paths[0]}: no fragility curve can be fitted. {reasons}")
+    return study, StudyFile(study, loaded.source, f"seistrack add fragility {shlex.join(words)}")
