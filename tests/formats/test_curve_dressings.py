@@ -293,6 +293,12 @@ def test_an_unlikely_peak_is_questioned():
     assert read_curves(encoded(table()), CurveOptions())[0].doubts == []
 
 
+def test_a_curve_that_starts_high_with_no_point_at_rest_is_questioned():
+    text = table(points=[(0.01 * n, 3000 + 100 * min(n, 4)) for n in range(1, 8)])
+    [found] = read_curves(encoded(text), CurveOptions())
+    assert "starts at 3100 kN" in found.doubts[0]
+
+
 def test_each_numbered_curve_in_rows_is_a_sample_with_its_own_factor():
     text = (
         "Sd-Sa,TRUE\nGamma participation factors,1.2,1.4\nSdy [m],0.1,0.1\n"

@@ -14,6 +14,7 @@ ABSURD = 1e12
 RUNAWAY = 100.0
 """A last step that goes this many times as far as all before it has diverged."""
 LARGEST_DRIFT_PCT = 50.0
+ORIGIN_ADDED = "the origin was added"
 
 
 @dataclass
@@ -75,7 +76,7 @@ def clean_curve(raw: RawCurve) -> CleanCurve:
     loaded = int(np.argmax(np.abs(table[:, 0]) > AT_REST * np.abs(table[:, 0]).max()))
     if loaded == 0:
         table = np.vstack([np.zeros(table.shape[1]), table])
-        notes.append("the origin was added")
+        notes.append(ORIGIN_ADDED)
     elif table[loaded - 1].any() or loaded > 1:
         table = table[loaded - 1 :] - table[loaded - 1]
         notes.append("measured from its last point at rest")
