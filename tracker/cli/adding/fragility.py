@@ -11,6 +11,7 @@ from tracker.cli.app import command, tracker_of
 from tracker.cli.printing import print_rows, print_summary, records
 from tracker.cli.running import NoMlflow
 from tracker.errors import InputError
+from tracker.results import Run
 
 
 @command("add fragility stripes.csv --building school --im 'SA(0.8)'", group=add)
@@ -120,11 +121,11 @@ def fragility(
         sheet=sheet,
         decimal=decimal,
     )
-    if dry_run:
+    if isinstance(added, Run):
+        print_summary(tracker.show(added))
+    else:
         print_rows(records(added), ".4g")
         print("Nothing was stored.")
-    else:
-        print_summary(tracker.show(added))
 
 
 def _listed(texts: list[str] | None) -> list[str]:
