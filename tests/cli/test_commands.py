@@ -119,4 +119,4 @@ def test_every_command_and_option_has_help_and_is_in_the_manual(name):
 
 def test_every_method_of_the_api_is_in_the_manual():
     manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in vars(Tracker) if name[0] != "_" and f"`{name}(" not in manual] == []
+    assert [name for name in dir(Tracker) if name[0] != "_" and f"`{name}(" not in manual] == []
