@@ -36,7 +36,7 @@ class Key:
 
 def key_role(title: str, rows: Sequence[Line], index: int) -> str | None:
     """One of TITLES, or `words` for a kind of frequency; from a column's title or else its cells."""
-    name = re.sub(BRACKETS, "", plain(title)).strip("# ")
+    name = re.sub(BRACKETS, "", plain(title[:200])).strip("# ")
     role = next((role for role, words in TITLES.items() if re.fullmatch(words, name)), None)
     numbers = [row.number_at(index) for row in rows[:SAMPLE]]
     cells = {"".join(row.cells[index : index + 1]) for row in rows[:SAMPLE]}
