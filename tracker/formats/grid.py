@@ -95,6 +95,7 @@ def read_lines(text: str, path: Path, decimal: str | None = None) -> list[Line]:
 def _separator(lines: list[str]) -> str | None:
     """Judged on the rows of numbers, since a title may hold anything. None is any white space."""
     top = [line for line in lines[:5000] if line.strip()]
+    top = [line for line in top if not line.startswith("#")] or top
     numeric = [t for t in top if len(re.findall(r"\d", t)) > len(re.findall(LETTER, t))]
     sample = [re.sub(r'"[^"]*"', "0", line).strip() for line in numeric or top]
 

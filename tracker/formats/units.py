@@ -18,7 +18,7 @@ KILONEWTONS = {
     **dict.fromkeys(("tf", "tonf"), STANDARD_GRAVITY_M_S2),
     "kgf": STANDARD_GRAVITY_M_S2 / 1000,
 }
-BRACKETS = r"[(\[{]([^)\]}]*)[)\]}]"
+BRACKETS = r"[(\[{]([^)\]}]{0,200})[)\]}]"
 LABEL = r"(?i)[-+]?|[xyzuvwe][-+]?|n-?s|e-?w|u-?d|(t1?\s*=?\s*)?[\d.,]+\s*(s|sec)?|t1?|max|min|abs"
 BARE_LABELS = ("n", "s", "y", "m", "in")
 """Alone, these are more often the name of a column than its unit."""
