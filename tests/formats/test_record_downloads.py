@@ -128,4 +128,4 @@ def test_a_dry_run_prints_what_would_be_stored_and_creates_nothing(tracker, down
     assert not Path("new").exists()
     stored = seistrack(tracker, *arguments).stdout
     assert "RSN1_A000_x1.5" in stored
-    assert dry.stdout == stored + "This was a dry run: nothing was stored.\n"
+    assert dry.stdout == stored + "Nothing was stored.\n"

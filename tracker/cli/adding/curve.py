@@ -4,11 +4,9 @@ from typing import Annotated
 
 import typer
 
-from tracker.cli.adding.options import Decimal, DryRun, Files, add, numbers
+from tracker.cli.adding.options import Decimal, DryRun, Files, add, numbers, print_added
 from tracker.cli.app import command, tracker_of
-from tracker.cli.printing import print_rows, print_summary, records
 from tracker.cli.running import NoMlflow
-from tracker.results import Run
 
 
 @command("add curve push-*.csv --building school", group=add)
@@ -80,7 +78,4 @@ def curve(
         mass_ratio=mass_ratio,
         reactions=numbers(reactions, int, "--reactions"),
     )
-    if isinstance(added, Run):
-        print_summary(tracker.show(added))
-    else:
-        print_rows(records(added), ".6g")
+    print_added(tracker, added, dry_run)

@@ -6,12 +6,10 @@ from typing import Annotated
 
 import typer
 
-from tracker.cli.adding.options import Decimal, DryRun, add, numbers
+from tracker.cli.adding.options import Decimal, DryRun, add, numbers, print_added
 from tracker.cli.app import command, tracker_of
-from tracker.cli.printing import print_rows, print_summary, records
 from tracker.cli.running import NoMlflow
 from tracker.errors import InputError
-from tracker.results import Run
 
 
 @command("add fragility stripes.csv --building school --im 'SA(0.8)'", group=add)
@@ -121,11 +119,7 @@ def fragility(
         sheet=sheet,
         decimal=decimal,
     )
-    if isinstance(added, Run):
-        print_summary(tracker.show(added))
-    else:
-        print_rows(records(added), ".4g")
-        print("Nothing was stored.")
+    print_added(tracker, added, dry_run)
 
 
 def _listed(texts: list[str] | None) -> list[str]:

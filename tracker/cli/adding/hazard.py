@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tracker.cli.adding.options import Decimal, DryRun, Files, Name, add
+from tracker.cli.adding.options import Decimal, DryRun, Files, Name, add, print_added
 from tracker.cli.app import command, tracker_of
-from tracker.cli.printing import print_rows, records
 
 
 @command("add hazard hazard_curve-mean-PGA.csv --name site", group=add)
@@ -54,6 +53,4 @@ def hazard(
         fractile=fractile,
         columns=columns.split(",") if columns else (),
     )
-    print_rows(records(added), ".6g")
-    if dry_run:
-        print("Nothing was stored.")
+    print_added(tracker_of(context), added, dry_run)

@@ -1,12 +1,18 @@
 """The group `add`, and the options that its commands share."""
 
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from tracker.api import Tracker
 from tracker.cli.app import app
+from tracker.cli.printing import print_rows, print_summary, records
 from tracker.errors import InputError
+from tracker.results import Run
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 add = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Bring files in.")
 app.add_typer(add, name="add")
@@ -20,6 +26,15 @@ Decimal = Annotated[
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="Print what would be stored, and store nothing.")
 ]
+
+
+def print_added(tracker: Tracker, added: "Run | pd.DataFrame", dry_run: bool) -> None:
+    if isinstance(added, Run):
+        print_summary(tracker.show(added))
+    else:
+        print_rows(records(added), ".6g")
+    if dry_run:
+        print("Nothing was stored.")
 
 
 def numbers(text: str | None, kind: type[Number], flag: str) -> list[Number]:

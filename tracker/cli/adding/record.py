@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tracker.cli.adding.options import Decimal, DryRun, Files, Name, add
+from tracker.cli.adding.options import Decimal, DryRun, Files, Name, add, print_added
 from tracker.cli.app import command, tracker_of
-from tracker.cli.printing import print_rows, records
 
 RECORD_COLUMNS = [
     "name",
@@ -55,6 +54,4 @@ def record(
         scaled=scaled,
         dry_run=dry_run,
     )
-    print_rows(records(added[[*RECORD_COLUMNS, "description"]]), ".6g")
-    if dry_run:
-        print("This was a dry run: nothing was stored.")
+    print_added(tracker_of(context), added[[*RECORD_COLUMNS, "description"]], dry_run)
