@@ -5,15 +5,18 @@ from pathlib import Path
 
 import pytest
 
-from tests.formats import test_curves, test_hazard, test_records
-from tracker.formats import fragility_files, hazard
+from tests.formats import test_curves, test_hazard_files, test_records
+from tracker.formats import fragility_files
 from tracker.formats.curves import reading as curves
 from tracker.formats.fragility_files import Fragility
+from tracker.formats.hazard import reading as hazard
 from tracker.formats.records import reading as records
 
 SAMPLES = {
     records: lambda: [test_records.read(text) for text in test_records.FILES.values()],
-    hazard: lambda: [test_hazard.read(f, **options) for f, options in test_hazard.FILES.values()],
+    hazard: lambda: list(
+        map(test_hazard_files.test_each_sample_gives_its_value, test_hazard_files.CASES)
+    ),
     curves: lambda: [test_curves.read(f, **options) for f, options in test_curves.FILES.values()],
 }
 
