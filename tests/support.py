@@ -137,7 +137,7 @@ def wait_until(condition, limit_s=180):
     deadline = time.monotonic() + limit_s
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never held"
-        time.sleep(0.01)
+        time.sleep(0.05)
     return value
 
 

@@ -83,6 +83,7 @@ def test_an_own_model_is_sampled_and_its_files_are_part_of_the_key(tracker):
     assert scalar(tracker, "SELECT COUNT(DISTINCT period_1_s) FROM v_building") == 2
 
 
+@pytest.mark.slow
 def test_gravity_is_the_same_whoever_applies_it(tracker):
     def shear():
         query = (
@@ -167,6 +168,7 @@ def test_a_models_files_stay_inside_the_studys_folder(tracker, name):
         run_own(tracker, **{"buildings.portal.file": name})
 
 
+@pytest.mark.slow
 def test_code_from_an_archive_runs_only_with_trust(tracker, new_tracker, tmp_path):
     witness = tmp_path / "it-ran"
     edit("frame.py", "    return", f"    open({str(witness)!r}, 'w').close()\n    return")
@@ -183,6 +185,7 @@ def test_code_from_an_archive_runs_only_with_trust(tracker, new_tracker, tmp_pat
         other.rerun(run)
 
 
+@pytest.mark.slow
 def test_an_own_solver_gets_from_nothing_to_a_fit_and_a_report():
     runpy.run_path("own_solver.py")["tracker"].close()
     with Tracker(progress=False) as tracker:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support import SMALL, dump, quick_on, scalar, seistrack, tamper
+from tests.support import SMALL, dump, quick_on, scalar, seistrack, slow_but, tamper
 from tracker.execution.executor import LocalExecutor
 from tracker.probability import sampling
 
@@ -12,6 +12,7 @@ def some_analysis(tracker):
     return scalar(tracker, "SELECT analysis_id FROM v_analysis WHERE sample = 2 ORDER BY label")
 
 
+@quick_on("sqlite")
 def test_a_rerun_recomputes_everything_and_leaves_its_parent_alone(loaded, monkeypatch):
     monkeypatch.setattr(sampling, "latin_hypercube", None)
     before = dump(loaded)
@@ -31,7 +32,10 @@ def test_a_sample_recomputes_only_that_many(loaded):
     assert (verdict.verdict, verdict.recomputed, verdict.analyses) == ("identical", 3, 13)
 
 
-@pytest.mark.parametrize(("error", "expected"), [(1e-9, "within tolerance"), (0.02, "differs")])
+@pytest.mark.parametrize(
+    ("error", "expected"),
+    slow_but([(1e-9, "within tolerance"), (0.02, "differs")], (0.02, "differs")),
+)
 @quick_on("sqlite")
 def test_another_solver_is_judged_by_its_results_and_named(loaded, monkeypatch, error, expected):
     real = LocalExecutor.solve

@@ -13,7 +13,6 @@ from tests.support import (
     BACKENDS,
     SMALL,
     numbers,
-    quick_on,
     scalar,
     seistrack,
     seistrack_process,
@@ -66,7 +65,7 @@ def assert_carries_on(tracker, expected):
 
 @pytest.mark.parametrize(
     ("backend", "seed"),
-    slow_but(list(product(BACKENDS, range(20))), ("sqlite", 1), ("postgres", 0)),
+    slow_but(list(product(BACKENDS, range(20))), ("postgres", 0)),
 )
 def test_killed_at_a_seeded_moment(either, expected, seed):
     """Odd seeds strike while the limit states and fits are being stored."""
@@ -144,7 +143,7 @@ def test_a_lost_connection_is_a_clear_error(new_tracker, postgres_server, expect
 
 
 @pytest.mark.from_nothing
-@quick_on("sqlite")
+@pytest.mark.slow
 def test_two_writers_and_a_reader_share_a_new_database(either):
     with started(either, *RUN) as first, started(either, *RUN, "--set", "seed=8") as second:
         # A reader that holds its snapshot open throughout, and one that keeps asking.

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support import DATA, SMALL, add_waves, scalar
+from tests.support import DATA, SMALL, add_waves, quick_on, scalar
 from tracker import InputError, SeistrackError
 from tracker.engine import evaluation
 from tracker.engine.mlflow_cases import Cases
@@ -28,6 +28,7 @@ def solver_says(monkeypatch, warnings, **changes):
     monkeypatch.setattr(evaluation, "store_analysis", store)
 
 
+@quick_on("postgres")
 def test_warnings_are_grouped_shown_everywhere_and_not_compared(either, monkeypatch, caplog):
     checks = [("units", "The weight is odd."), ("units", "The height is <odd>.")]
     with monkeypatch.context() as patch:

@@ -23,9 +23,9 @@ def fault(monkeypatch):
     ("name", "outcome", "reason"),
     [
         ("hang", "timed-out", "no result after 5 s"),
-        ("exit", "crashed", "exited with status 0"),
+        pytest.param("exit", "crashed", "exited with status 0", marks=pytest.mark.slow),
         ("segfault", "crashed", "signal 11"),
-        ("raise", "crashed", "ZeroDivisionError"),
+        pytest.param("raise", "crashed", "ZeroDivisionError", marks=pytest.mark.slow),
     ],
 )
 def test_a_bad_worker_costs_one_analysis_and_it_is_tried_again(
@@ -74,6 +74,7 @@ def test_workers_load_neither_the_database_nor_mlflow():
     assert not {"sqlalchemy", "mlflow", "pandas", "pydantic"} & set(loaded.stdout.split())
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_can_run_a_study(tmp_path):
     code = f"from tracker import Tracker\nprint(Tracker().run({str(SMALL)!r}, mirror=False).status)"
     (tmp_path / "mine.py").write_text(code)

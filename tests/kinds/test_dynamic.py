@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support import DATA, add_waves, quick_on, scalar, slow_but, wave
+from tests.support import DATA, add_waves, scalar, slow_but, wave
 from tracker import InputError
 from tracker.assessment.histories import Peak
 from tracker.formats.far_field import far_field_record
@@ -60,7 +60,7 @@ def test_screening_barely_changes_the_probabilities_and_sampling_agrees(tracker)
     assert len(tracker.why("fragility_model", model)["ground_motion"]) == 3
 
 
-@quick_on("sqlite")
+@pytest.mark.slow
 def test_incremental_analysis_and_stripes_agree_and_scale_by_sa(either, new_tracker):
     common = {"intensity": "Sa(T1)", "intensities_g": [0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4]}
     climbed, striped = run(either, method="ida", **common), run(either, method="stripes", **common)

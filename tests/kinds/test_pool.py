@@ -9,7 +9,7 @@ POOLED = (
 )
 
 
-@quick_on("sqlite")
+@pytest.mark.slow
 def test_a_pool_is_the_fit_to_its_runs_values_and_carries_them_in_its_archive(
     loaded, small, new_tracker
 ):
@@ -56,6 +56,7 @@ def test_limit_states_that_differ_in_meaning_are_not_pooled(loaded):
         loaded.pool("small", buildings=["tower"])
 
 
+@pytest.mark.slow
 def test_fragilities_of_separate_records_pool_to_that_of_all_of_them(tracker):
     names = add_waves(tracker, 4)
     changes = {

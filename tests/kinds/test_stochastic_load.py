@@ -144,6 +144,7 @@ def test_risk_refuses_another_measure_and_warns_of_a_short_curve(tracker, steel)
     assert done.returncode == 0 and "it needs higher intensities" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_steel_frame_works_in_the_other_kinds(tracker):
     frame = {
         "type": "steel-frame",

@@ -52,6 +52,7 @@ def test_a_run_has_a_parent_and_a_child_for_each_case(tracker, tmp_path):
     assert list(tmp_path.iterdir()) == [tracker.home]
 
 
+@pytest.mark.slow
 def test_figures_are_drawn_again_only_if_the_run_differs_or_the_files_are_gone(
     tracker, small, monkeypatch
 ):
@@ -113,6 +114,7 @@ def test_a_run_finishes_when_mlflow_cannot_be_reached(tracker, monkeypatch):
     assert "hunter2" not in done.stderr
 
 
+@pytest.mark.slow
 def test_ui_serves_on_loopback_and_stops_cleanly(tracker, small):
     tracker.import_archives(small[2])
     with started(tracker, "ui") as process:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import SMALL, quick_on, tamper
+from tests.support import SMALL, tamper
 from tracker import InputError
 from tracker.paths import data_folder
 from tracker.report.exhibits import definitions
@@ -28,7 +28,7 @@ def test_exhibits_read_views_only_and_run_on_both_databases(either, name):
             database.select(query, run_id="none")
 
 
-@quick_on("sqlite")
+@pytest.mark.slow
 def test_an_exhibit_follows_the_stored_value(loaded):
     def snapshot():
         folder = loaded.report().parent / "small"

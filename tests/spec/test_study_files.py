@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import SMALL
+from tests.support import SMALL, slow_but
 from tracker import InputError
 from tracker.kinds.table import load_study, stored_study
 from tracker.spec.base import dotted
@@ -77,7 +77,7 @@ VALUES = (
 )
 
 
-@pytest.mark.parametrize("key", KEYS[::3])
+@pytest.mark.parametrize("key", slow_but(KEYS[::3], *KEYS[::12]))
 @given(value=VALUES)
 def test_any_value_gives_a_study_or_a_clear_error(key, value):
     try:

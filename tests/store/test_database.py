@@ -4,7 +4,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from tests.support import dump, scalar, tamper
+from tests.support import dump, quick_on, scalar, tamper
 from tracker import InputError, StorageError, Tracker
 from tracker.store import migrate, rows
 
@@ -119,6 +119,7 @@ def test_the_database_itself_keeps_its_rules(loaded, statement):
         ("DELETE FROM damage_event WHERE event = 'first-yield'", "analysis"),
     ],
 )
+@quick_on("sqlite")
 def test_check_finds_changed_and_missing_rows(loaded, statement, table):
     assert loaded.check() == []
     tamper(loaded, statement)

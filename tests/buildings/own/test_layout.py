@@ -18,6 +18,7 @@ from tests.buildings.own.models import (
     shear_kn,
     understood,
 )
+from tests.support import slow_but
 from tracker import SeistrackError
 
 MEMBERS = """\
@@ -59,7 +60,9 @@ def floors(script, **keys):
     ]
 
 
-@pytest.mark.parametrize(("up", "across"), [(2, "y"), (1, "z")], ids=["z up", "y up"])
+@pytest.mark.parametrize(
+    ("up", "across"), slow_but([(2, "y"), (1, "z")], (1, "z")), ids=["z up", "y up"]
+)
 def test_a_space_model_is_pushed_and_shaken_along_either_axis(up, across):
     assert shear_kn(space(up)) == pytest.approx(4 * SHEAR_KN)
     assert shear_kn(space(up), direction=across) == pytest.approx(16 * SHEAR_KN)
