@@ -119,7 +119,7 @@ def fragility(
         sheet=sheet,
         decimal=decimal,
     )
-    print_added(tracker, added, dry_run)
+    print_added(tracker, added, dry_run, digits=4)
 
 
 def _listed(texts: list[str] | None) -> list[str]:

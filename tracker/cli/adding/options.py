@@ -28,11 +28,13 @@ DryRun = Annotated[
 ]
 
 
-def print_added(tracker: Tracker, added: "Run | pd.DataFrame", dry_run: bool) -> None:
+def print_added(
+    tracker: Tracker, added: "Run | pd.DataFrame", dry_run: bool, digits: int = 6
+) -> None:
     if isinstance(added, Run):
         print_summary(tracker.show(added))
     else:
-        print_rows(records(added), ".6g")
+        print_rows(records(added), f".{digits}g")
     if dry_run:
         print("Nothing was stored.")
 
