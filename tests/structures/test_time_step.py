@@ -69,8 +69,9 @@ def test_an_oscillator_is_within_two_percent_of_its_exact_peak(damping):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("damping", [0.01, 0.02, 0.05])
-def test_so_is_every_oscillator_under_every_far_field_record(damping):
-    assert worst_error(FAR_FIELD, np.geomspace(0.05, 3, 25), damping) < 0.02
+@pytest.mark.parametrize("name", FAR_FIELD)
+def test_so_is_every_oscillator_under_every_far_field_record(name, damping):
+    assert worst_error([name], np.geomspace(0.05, 3, 25), damping) < 0.02
 
 
 def test_a_record_is_kept_whole_where_its_quiet_end_sets_the_peak():
