@@ -1,4 +1,5 @@
 import math
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -68,9 +69,9 @@ def test_an_oscillator_is_within_two_percent_of_its_exact_peak(damping):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("damping", [0.01, 0.02, 0.05])
-@pytest.mark.parametrize("name", FAR_FIELD)
+@pytest.mark.parametrize(("name", "damping"), list(zip(FAR_FIELD, cycle([0.05, 0.02, 0.01]))))
 def test_so_is_every_oscillator_under_every_far_field_record(name, damping):
+    """The benchmark `time_step` takes every record at every damping."""
     assert worst_error([name], np.geomspace(0.05, 3, 25), damping) < 0.02
 
 
