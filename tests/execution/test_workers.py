@@ -4,7 +4,7 @@ import sys
 import psutil
 import pytest
 
-from tests.support import ROOT, SMALL, numbers, quick_on, scalar, seistrack_process
+from tests.support import ROOT, SMALL, numbers, scalar, seistrack_process
 from tracker import SeistrackError
 from tracker.execution import child
 
@@ -82,7 +82,7 @@ def test_a_script_without_a_main_guard_can_run_a_study(tmp_path):
     assert (done.stdout, done.stderr) == ("finished\n", "")
 
 
-@quick_on("sqlite")
+@pytest.mark.slow
 def test_a_solver_that_cannot_load_is_explained_and_all_else_works(loaded, tmp_path, monkeypatch):
     (tmp_path / "broken").mkdir()
     (tmp_path / "broken" / "openseespy.py").write_text("raise OSError('libfoo.so: not found')")

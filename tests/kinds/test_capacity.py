@@ -83,6 +83,7 @@ def test_bad_input_leaves_nothing_behind(tracker):
     assert not tracker.home.exists()
 
 
+@pytest.mark.slow
 def test_point_estimates_agree_with_a_latin_hypercube_on_a_frame(tracker):
     sampling = {"method": "point-estimate", "samples": 40, "compare_on": "low"}
     tracker.run(SMALL, overrides={"sampling": sampling, "load_patterns": "uniform"}, mirror=False)

@@ -54,7 +54,7 @@ def test_import_merges_with_other_work_and_changes_nothing_the_second_time(eithe
     assert dump(either) == merged and either.check() == []
 
 
-@quick_on("sqlite")
+@pytest.mark.slow
 def test_an_archive_has_its_runs_ancestors_and_no_other_work(loaded, new_tracker):
     verdict = loaded.rerun("small", sample=1, mirror=False)
     loaded.run(SMALL, overrides={"name": "private", "seed": 8}, mirror=False)
