@@ -1,6 +1,7 @@
 """The report and MLflow's pages in a real browser."""
 
 import shutil
+import socket
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
@@ -78,7 +79,10 @@ def test_the_report_has_no_broken_link_or_image(tracker, small, page):
 @pytest.mark.slow
 def test_mlflow_opens_on_the_runs_and_compares_their_beta_c(tracker, small, page):
     tracker.import_archives(small[2])
-    with tracker.ui() as address:
+    # The test of the command takes the default port, and may start at the same moment.
+    with socket.create_server(("127.0.0.1", 0)) as trial:
+        port = trial.getsockname()[1]
+    with tracker.ui(port=port) as address:
         page.goto(address)
         page.get_by_role("link", name="small", exact=True).last.wait_for()
         if not page.get_by_text("low / uniform", exact=True).count():
